@@ -1,0 +1,3 @@
+from hazard.cli.main import main
+
+main()

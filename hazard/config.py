@@ -1,0 +1,124 @@
+"""The installation's settings: one table, read from `hazard.toml` and the environment."""
+
+import ipaddress
+import os
+import tomllib
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from hazard.errors import FileError, HazardError
+from hazard.i18n import LANGUAGES, _
+from hazard.paths import default_home
+
+SETTINGS_FILE = "hazard.toml"
+_TRUTH = {
+    "true": True,
+    "yes": True,
+    "on": True,
+    "1": True,
+    "false": False,
+    "no": False,
+    "off": False,
+    "0": False,
+}
+
+
+def _setting(default: Any, help: str) -> Any:
+    return field(default=default, metadata={"help": help})
+
+
+@dataclass(frozen=True)
+class Settings:
+    home: Path
+
+    institution: str = _setting("", "Name in the header of every page.")
+    logo: str = _setting("", "PNG, JPEG or SVG file for the header, relative to `HAZARD_HOME`.")
+    contact: str = _setting("", "Address in the footer and on error pages.")
+    notice: str = _setting("", "A sentence at the top of every page.")
+    language: str = _setting("en", "`en` or `es`, for a browser that asks for neither.")
+    trusted_proxies: tuple[str, ...] = _setting(
+        (), "Addresses or networks whose `X-Forwarded-*` headers count."
+    )
+    uploads: bool = _setting(False, "Whether visitors may upload their own results.")
+    upload_mb: int = _setting(200, "Largest upload.")
+    upload_unpacked_mb: int = _setting(1000, "Largest upload once unpacked.")
+    upload_files: int = _setting(2000, "Most files in an upload, with those inside archives.")
+    upload_nodes: int = _setting(200_000, "Most nodes in an upload.")
+    upload_hours: int = _setting(24, "How long an upload is kept.")
+    uploads_per_client: int = _setting(10, "Uploads kept for one address; the oldest goes first.")
+    import_seconds: int = _setting(240, "Time limit for reading an upload.")
+    site_list_rows: int = _setting(20_000, "Most rows in a list of sites.")
+    site_list_mb: int = _setting(10, "Largest file with a list of sites.")
+    result_values: int = _setting(5_000_000, "Most values in one result.")
+    sheets: int = _setting(120, "Most map sheets in one request.")
+    requests_per_minute: int = _setting(
+        1200, "Calculations a minute from one address. Forms and a page's own figures are free."
+    )
+    drawing_slots: int = _setting(2, "Figures or imports made at once, across all processes.")
+    drawing_queue: int = _setting(
+        48, "Requests that may be making or awaiting a file; more get 503."
+    )
+    queue_seconds: int = _setting(90, "Longest wait for a slot, before a 503.")
+    drawing_seconds: int = _setting(120, "Time limit for drawing one batch of sheets.")
+    results_per_client: int = _setting(10, "Results kept for one address.")
+    results_hours: int = _setting(24, "How long an unused result is kept.")
+    results_mb: int = _setting(5000, "Size of `results/`, past which the least recently used go.")
+
+    @property
+    def studies(self) -> Path:
+        return self.home / "studies"
+
+    @property
+    def results(self) -> Path:
+        return self.home / "results"
+
+
+DECLARED = {item.name: item for item in fields(Settings) if item.metadata}
+
+
+def load_settings(home: Path | None = None) -> Settings:
+    """`HAZARD_<NAME>` in the environment overrules `hazard.toml`, which overrules the defaults."""
+    home = home or default_home()
+    values = _from_file(home / SETTINGS_FILE)
+    for name, declared in DECLARED.items():
+        if (text := os.environ.get(f"HAZARD_{name.upper()}")) is not None:
+            values[name] = _from_text(text, declared.default)
+    for name, value in values.items():
+        if name not in DECLARED:
+            cause = _("“{text}” is not one of: {choices}.", text=name, choices=", ".join(DECLARED))
+            raise FileError(SETTINGS_FILE, None, cause)
+        if not _is_valid(name, value):
+            raise HazardError(_("The value of {key} has the wrong form.", key=name))
+    return Settings(home, **values)
+
+
+def _from_file(path: Path) -> dict[str, Any]:
+    try:
+        values = tomllib.loads(path.read_text("utf-8-sig"))
+    except FileNotFoundError:
+        return {}
+    except (tomllib.TOMLDecodeError, UnicodeDecodeError) as error:
+        raise FileError(path.name, None, str(error)) from error
+    return {
+        key: tuple(value) if isinstance(value, list) else value for key, value in values.items()
+    }
+
+
+def _from_text(text: str, default: object) -> object:
+    if isinstance(default, bool):
+        return _TRUTH.get(text.lower())
+    if isinstance(default, int):
+        return int(text) if text.isdecimal() else None
+    return tuple(text.replace(",", " ").split()) if isinstance(default, tuple) else text
+
+
+def _is_valid(name: str, value: Any) -> bool:
+    if type(value) not in {type(DECLARED[name].default)}:
+        return False
+    if name == "trusted_proxies":
+        try:
+            return all(ipaddress.ip_network(str(item), strict=False) for item in value)
+        except ValueError:
+            return False
+    return value in LANGUAGES if name == "language" else type(value) is not int or value > 0

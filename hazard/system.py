@@ -1,0 +1,91 @@
+"""The system packages that the map sheets need."""
+
+import logging
+import os
+import shutil
+import subprocess
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from hazard.errors import UnavailableError
+from hazard.i18n import _
+from hazard.paths import PACKAGE
+
+_TIMED_OUT = 124
+
+
+@dataclass(frozen=True)
+class Requirement:
+    package: str
+    purpose: str
+    is_met: Callable[[], bool]
+
+
+def _has_gmt_library() -> bool:
+    """PyGMT loads `libgmt.so`, which Debian ships in the development package."""
+    folders = [*Path("/usr/lib").glob("*-linux-*"), Path("/usr/lib64"), *_gmt_prefixes("lib")]
+    return any((folder / "libgmt.so").exists() for folder in folders)
+
+
+def _has_coastlines() -> bool:
+    folders = [Path("/usr/share"), *_gmt_prefixes("share")]
+    patterns = ("*gshhg*/binned_GSHHS_l.nc", "gmt/coast/binned_GSHHS_l.nc")
+    return any(next(folder.glob(pattern), None) for folder in folders for pattern in patterns)
+
+
+def _gmt_prefixes(folder: str) -> list[Path]:
+    program = shutil.which("gmt")
+    return [Path(program).resolve().parent.parent / folder] if program else []
+
+
+FOR_SHEETS = (
+    Requirement("gmt", "draws the map sheets", lambda: bool(shutil.which("gmt"))),
+    Requirement("libgmt-dev", "lets PyGMT load GMT", _has_gmt_library),
+    Requirement("gmt-gshhg-low", "coasts and borders", _has_coastlines),
+    Requirement(
+        "ghostscript", "turns sheets into PDF, EPS and PNG", lambda: bool(shutil.which("gs"))
+    ),
+)
+
+
+def install_command(packages: list[str]) -> str:
+    return "sudo apt-get install " + " ".join(packages)
+
+
+def why_no_sheets() -> str:
+    """Empty where sheets can be drawn."""
+    missing = [requirement.package for requirement in FOR_SHEETS if not requirement.is_met()]
+    if not missing:
+        return ""
+    return _(
+        "Map sheets cannot be drawn here; the numbers and the GIS files are not affected. "
+        "The administrator can run: {command}",
+        command=install_command(missing),
+    )
+
+
+def python_environment() -> dict[str, str]:
+    """For a helper process that must import this same installation."""
+    found = [str(PACKAGE.parent), os.environ.get("PYTHONPATH", "")]
+    return os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, found))}
+
+
+def run_program(
+    command: list[str], folder: Path, seconds: float, env: dict[str, str] | None = None
+) -> bytes:
+    """Run a helper program under a time limit, and give what it printed."""
+    # `timeout` holds the limit even if the process that waits here is killed.
+    limited = [shutil.which("timeout") or "/usr/bin/timeout", f"{seconds:g}", *command]
+    done = subprocess.run(
+        limited, cwd=folder, env=env, stdin=subprocess.DEVNULL, capture_output=True
+    )
+    if done.returncode == _TIMED_OUT:
+        raise UnavailableError(
+            _("This took more than {n} seconds, and was stopped.", n=f"{seconds:g}")
+        )
+    if done.returncode:
+        output = (done.stderr or done.stdout).decode(errors="replace")[-2000:]
+        logging.getLogger("hazard").error("%s failed: %s", Path(command[0]).name, output)
+        raise UnavailableError(_("A helper program failed. The log says why."))
+    return done.stdout
