@@ -1,0 +1,1 @@
+"""Result files to plain tables: one module a format, over one text decoder."""

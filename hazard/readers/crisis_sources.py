@@ -1,0 +1,89 @@
+"""CRISIS `.fue`: the probability of exceedance that each source contributes."""
+
+import re
+
+import numpy as np
+
+from hazard.i18n import _
+from hazard.measures import Measure
+from hazard.readers.crisis_blocks import BLOCK_START
+from hazard.readers.crisis_companions import RunFacts
+from hazard.readers.crisis_meaning import check_belongs, units_of
+from hazard.readers.crisis_run import Run, check_numbering, read_run
+from hazard.readers.model import Reading, Series, SourceCurves, Table
+from hazard.readers.source import Source
+from hazard.sphere import Floats
+
+
+def is_by_source(source: Source) -> bool:
+    start = BLOCK_START.search(source.head)
+    return bool(start and re.search(r"\bTf\s*=", start[2], re.I))
+
+
+def read_by_source(
+    source: Source, branch: str, facts: RunFacts | None, reading: Reading
+) -> list[Table]:
+    """Record the curves of each source, and give their totals, 1 - Π(1 - P)."""
+    run = read_run(source)
+    years, blocks = _shortest_time_frame(run)
+    periods = [run.blocks[block].period or 0.0 for block in blocks]
+    if facts:
+        check_belongs(run, blocks, facts)
+        periods = [row.period for row in facts.intensities]
+    units = units_of(source, len(blocks), facts, reading)
+    reading.require(source, units=all(units))
+    reading.use(source, "CRISIS .fue")
+    totals = []
+    for block, period, unit in zip(blocks, periods, units, strict=True):
+        measure, levels, rates = Measure(period), run.levels[block], _rates(run, block, years)
+        reading.source_curves.append(
+            SourceCurves(measure, branch, _names(run, facts), run.nodes, levels, unit, rates)
+        )
+        total = -np.expm1(-years * rates.sum(axis=2, dtype=float))
+        series, lines = Series(branch), run.block_lines(block)
+        totals.append(
+            Table(
+                source.label,
+                measure,
+                series,
+                "probability",
+                unit,
+                run.nodes,
+                levels,
+                total,
+                years,
+                lines,
+            )
+        )
+    return totals
+
+
+def _shortest_time_frame(run: Run) -> tuple[float, list[int]]:
+    for block in run.blocks:
+        if block.period is None or not block.time_frame or block.time_frame < 0:
+            raise run.source.error(block.line, _("The period or the time frame is missing."))
+    years = min(block.time_frame or 0 for block in run.blocks)
+    blocks = [k for k, block in enumerate(run.blocks) if block.time_frame == years]
+    check_numbering(run, blocks)
+    return years, blocks
+
+
+def _rates(run: Run, block: int, years: float) -> Floats:
+    """Annual rates (N, L, sources); infinite where a probability is 1."""
+    cells = run.block_cells(block).astype(float)
+    invalid = ~((cells >= 0) & (cells <= 1)).all(axis=2)
+    if invalid.any():
+        line = int(run.block_lines(block)[invalid][0])
+        raise run.source.error(line, _("A probability lies between 0 and 1."))
+    with np.errstate(divide="ignore"):
+        return (-np.log1p(-cells) / years).astype(np.float32)
+
+
+def _names(run: Run, facts: RunFacts | None) -> list[str]:
+    named = facts.provenance.get("sources", "").split("; ") if facts else []
+    if len(named) == run.columns and all(named):
+        return named
+    numbers = re.findall(r"(?i)region\s*(\d+)", run.blocks[0].heading)
+    if len(numbers) != run.columns:
+        numbers = [f"{number:02}" for number in range(1, run.columns + 1)]
+    return [f"Region {number}" for number in numbers]

@@ -1,0 +1,122 @@
+"""How a plain table is laid out: a row for each point (long), or for each curve (wide)."""
+
+import re
+from dataclasses import dataclass
+
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.measures import ACCELERATION_UNITS, Measure, unit_named
+from hazard.notation import fold, is_number
+from hazard.readers.delimited import Row, Sheet, ambiguous_thousands
+from hazard.readers.headings import ROLES, find_columns, find_header
+from hazard.readers.model import ImportOptions, Quantity, contradiction
+
+_NUMBER = r"(\d+(?:[.,]\d+)?(?:e[+-]?\d+)?)"
+_WIDE_HEADINGS: dict[Quantity, str] = {
+    "probability": rf"(?:poe|prob|probability|probabilidad)[-_ =]*{_NUMBER}",
+    "rate": rf"(?:rate|tasa|afe)[-_ =]*{_NUMBER}",
+    "value": rf"(?:tr|rp)[-_ =]*{_NUMBER}(?: ?(?:years|yr|anos))?|{_NUMBER} ?(?:years|yr|anos)",
+}
+# As a column's name: `values=T{tr}ag` or `values=a{level}`.
+PATTERN_ROLE = "values"
+
+
+@dataclass
+class Layout:
+    header: Row
+    columns: dict[str, int]
+    wide: dict[int, float]  # Column to level or return period; empty in a long table.
+    quantity: Quantity | None  # Of the wide columns, or of the long table's exceedance column.
+    unit: str | None = None  # As a heading states them.
+    measure: Measure | None = None
+
+
+def find_layout(sheet: Sheet, options: ImportOptions) -> Layout | None:
+    """The layout, or None if the sheet is no table of hazard."""
+    if unknown := options.columns.keys() - {*ROLES, PATTERN_ROLE}:
+        choices = ", ".join((*ROLES, PATTERN_ROLE))
+        raise ParameterError(
+            column=_("“{text}” is not one of: {choices}.", text=unknown.pop(), choices=choices)
+        )
+    named = {role: text for role, text in options.columns.items() if role != PATTERN_ROLE}
+    header = find_header(sheet, named)
+    if not header:
+        return None
+    columns = find_columns(sheet, header, named=named)
+    for role in named.keys() - columns.keys():
+        raise ParameterError(column=no_such_column(sheet, named[role]))
+    layout = _wide(sheet, header, columns, options) or _long(header, columns)
+    if layout and options.quantity and layout.quantity not in (None, options.quantity):
+        raise contradiction("quantity", sheet.source, str(layout.quantity), options.quantity)
+    return layout
+
+
+def no_such_column(sheet: Sheet, heading: str) -> str:
+    return _("{file} has no column “{name}”.", file=sheet.source.label, name=heading)
+
+
+def check_return_period(sheet: Sheet, line: int, text: str) -> None:
+    if re.fullmatch(r"[1-9][.,]\d{3}|\d+[.,]000", text) and not sheet.is_workbook:
+        raise sheet.source.error(line, ambiguous_thousands(text))
+
+
+def _wide(
+    sheet: Sheet, header: Row, columns: dict[str, int], options: ImportOptions
+) -> Layout | None:
+    patterns: list[tuple[Quantity | None, str]] = [
+        *_WIDE_HEADINGS.items(),
+        (options.quantity, _NUMBER),
+    ]
+    if given := options.columns.get(PATTERN_ROLE):
+        parts = re.split(r"\{(?:tr|level)\}", fold(given))
+        if len(parts) != 2:
+            raise ParameterError(
+                column=_("The pattern needs one of {marks}.", marks="{tr}, {level}")
+            )
+        quantity = "value" if "{tr}" in fold(given) else options.quantity
+        patterns = [(quantity, _NUMBER.join(map(re.escape, parts)))]
+    for quantity, pattern in patterns:
+        matches = {c: re.fullmatch(pattern, fold(cell)) for c, cell in enumerate(header.cells)}
+        texts = {column: match[match.lastindex or 0] for column, match in matches.items() if match}
+        for text in texts.values() if quantity == "value" else []:
+            check_return_period(sheet, header.line, text)
+        if texts:
+            wide = {
+                column: sheet.source.number(header.line, text) for column, text in texts.items()
+            }
+            return Layout(header, columns, wide, quantity)
+    if given and sheet.source.named:
+        raise ParameterError(column=no_such_column(sheet, given))
+    return None
+
+
+def _long(header: Row, columns: dict[str, int]) -> Layout | None:
+    layout = Layout(header, columns, {}, "value")
+    if "level" not in columns:
+        # A single map may be headed by its measure: `PGA (g)`.
+        named = {c: m for c, cell in enumerate(header.cells) if (m := Measure.named(_bare(cell)))}
+        others = [c for c, cell in enumerate(header.cells) if fold(cell) == "z"]
+        if len(named) + len(others) != 1:
+            return None
+        columns["level"] = [*named, *others][0]
+        layout.measure = named.get(columns["level"])
+    heading = header.cells[columns["level"]]
+    if (bracket := _unit_bracket(heading)) and (
+        unit := unit_named(bracket[1])
+    ) in ACCELERATION_UNITS:
+        layout.unit = unit
+    if "rate" in columns:
+        layout.quantity = "rate"
+    elif "probability" in columns:
+        layout.quantity = "probability"
+    return layout
+
+
+def _unit_bracket(heading: str) -> re.Match[str] | None:
+    bracket = re.search(r"[(\[]([^()\[\]]*)[)\]]$", heading)
+    return bracket if bracket and not is_number(bracket[1].rstrip("s ")) else None
+
+
+def _bare(heading: str) -> str:
+    bracket = _unit_bracket(heading)
+    return heading[: bracket.start()] if bracket else heading
