@@ -1,0 +1,1 @@
+"""The study: its description, its arrays, how it is assembled and where it is stored."""

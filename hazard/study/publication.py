@@ -1,0 +1,78 @@
+"""The publisher's settings for one study: `study.toml`."""
+
+import math
+import tomllib
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Any
+
+from hazard.errors import FileError
+from hazard.i18n import LANGUAGES, _
+from hazard.study.manifest import Place
+
+Text = str | dict[str, str]
+_TEXTS = ("title", "description", "institution", "citation", "licence", "notice")
+
+
+@dataclass(frozen=True)
+class Publication:
+    title: Text = ""
+    description: Text = ""
+    institution: Text = ""
+    citation: Text = ""
+    licence: Text = ""
+    notice: Text = ""
+    contour_levels: tuple[float, ...] = ()  # In the study's unit of acceleration.
+    places: tuple[Place, ...] = ()
+    branches: dict[str, Text] = field(default_factory=dict)  # Readable names.
+
+
+def parse_publication(text: str, file: str) -> Publication:
+    try:
+        settings = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise FileError(file, None, str(error)) from error
+    for key, value in settings.items():
+        if key not in _CHECKS:
+            choices = ", ".join(_CHECKS)
+            raise FileError(
+                file, None, _("“{text}” is not one of: {choices}.", text=key, choices=choices)
+            )
+        if not _CHECKS[key](value):
+            raise FileError(file, None, _("The value of {key} has the wrong form.", key=key))
+    settings["places"] = tuple(Place(**place) for place in settings.get("places", []))
+    settings["contour_levels"] = tuple(map(float, settings.get("contour_levels", [])))
+    return Publication(**settings)
+
+
+def _is_text(value: Any) -> bool:
+    if isinstance(value, dict):
+        return all(code in LANGUAGES and isinstance(text, str) for code, text in value.items())
+    return isinstance(value, str)
+
+
+def _is_number(value: Any) -> bool:
+    return type(value) in (int, float) and math.isfinite(value)
+
+
+def _are_levels(value: Any) -> bool:
+    is_list = isinstance(value, list) and 2 <= len(value) <= 30 and all(map(_is_number, value))
+    return is_list and all(low < high for low, high in pairwise([0, *value]))
+
+
+def _is_place(value: Any) -> bool:
+    return (
+        isinstance(value, dict)
+        and value.keys() == {"name", "lon", "lat"}
+        and isinstance(value["name"], str)
+        and _is_number(value["lon"])
+        and _is_number(value["lat"])
+        and abs(value["lat"]) <= 90
+    )
+
+
+_CHECKS = dict.fromkeys(_TEXTS, _is_text) | {
+    "contour_levels": _are_levels,
+    "places": lambda value: isinstance(value, list) and all(map(_is_place, value)),
+    "branches": lambda value: isinstance(value, dict) and all(map(_is_text, value.values())),
+}

@@ -1,0 +1,45 @@
+"""The weights with which a study is stored."""
+
+import math
+
+from hazard.errors import HazardError, ParameterError
+from hazard.i18n import N_, _
+from hazard.notation import plain
+from hazard.readers.model import Reading
+from hazard.study.manifest import Branch
+
+_ROUNDED_SUM = 1e-4
+
+
+def weigh(names: list[str], reading: Reading) -> tuple[Branch, ...]:
+    """From the publisher, else from the files, else equal; always normalised."""
+    weights = list(reading.options.weights)
+    if weights and len(weights) != len(names):
+        raise ParameterError(
+            weights=_(
+                "There are {n} branches, so give {n} weights, in this order: {names}.",
+                n=len(names),
+                names=", ".join(names),
+            )
+        )
+    if weights and reading.weights:
+        reading.note(N_("The weights that were given replace those of the files."))
+    if not weights and reading.weights:
+        for name in (name for name in names if name not in reading.weights):
+            raise HazardError(_("The branch {name} has no weight, and the others do.", name=name))
+        weights = [reading.weights[name] for name in names]
+    if not weights:
+        if len(names) > 1:
+            reading.warn(
+                N_("The files give no weights: the {n} branches weigh the same."), n=len(names)
+            )
+        return tuple(Branch(name, 1 / len(names)) for name in names)
+    total = sum(weights)
+    if min(weights) < 0 or not 0 < total < math.inf:
+        raise HazardError(_("Weights cannot be negative, and one must be above zero."))
+    # CRISIS weights are whole numbers, which are meant as proportions.
+    if abs(total - 1) > _ROUNDED_SUM and any(weight % 1 for weight in weights):
+        reading.warn(
+            N_("The weights add up to {total}; they are normalised."), total=plain(total, 6)
+        )
+    return tuple(Branch(name, weight / total) for name, weight in zip(names, weights, strict=True))
