@@ -1,0 +1,57 @@
+"""Isolines and the bands between them. The sheet, the GeoJSON and the KML all draw these."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from contourpy import contour_generator
+
+from hazard.analysis.along import Flags
+from hazard.analysis.flags import Flag
+from hazard.analysis.surface import Raster
+from hazard.sphere import Floats
+
+# The outer ring, then its holes; each (P, 2), closed.
+Polygon = list[Floats]
+
+
+@dataclass(frozen=True)
+class Band:
+    lower: float | None  # None at the open ends of the scale.
+    upper: float | None
+    polygons: list[Polygon]
+
+
+@dataclass(frozen=True)
+class Contours:
+    bands: list[Band]  # One more than there are levels.
+    lines: dict[float, list[Floats]]
+    gaps: dict[Flag, list[Polygon]]  # Round the nodes that have no value.
+
+
+def contour(raster: Raster, values: Floats, flags: Flags, levels: list[float]) -> Contours:
+    """Contour node `values` (N,) at rising `levels`."""
+    surface = _generator(raster, values)
+    edges: list[float | None] = [None, *levels, None]
+    bands = [
+        Band(lower, upper, _polygons(surface, -np.inf if lower is None else lower, upper or np.inf))
+        for lower, upper in pairwise(edges)
+    ]
+    gaps = {}
+    for flag in (Flag.NO_DATA, Flag.NO_SPREAD, Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
+        if (is_flagged := (flags & flag) > 0).any():
+            gaps[flag] = _polygons(_generator(raster, is_flagged.astype(float)), 1e-6, np.inf)
+    return Contours(bands, {level: surface.lines(level) for level in levels}, gaps)
+
+
+def _generator(raster: Raster, values: Floats) -> Any:
+    heights = np.ma.masked_invalid(raster.apply(values))
+    return contour_generator(
+        raster.x, raster.y, heights, corner_mask=True, fill_type="OuterOffset", line_type="Separate"
+    )
+
+
+def _polygons(generator: Any, lower: float, upper: float) -> list[Polygon]:
+    points, offsets = generator.filled(lower, upper)
+    return [np.split(rings, starts[1:-1]) for rings, starts in zip(points, offsets, strict=True)]

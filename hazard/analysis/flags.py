@@ -1,0 +1,48 @@
+"""Why a value is missing, or deserves care."""
+
+from enum import IntFlag
+
+from hazard.i18n import N_, _
+
+
+class Flag(IntFlag):
+    BELOW_RANGE = 1
+    ABOVE_RANGE = 2
+    COARSE = 4
+    EDGE = 8
+    OUTSIDE = 16
+    NO_SPREAD = 32
+    NO_DATA = 64
+
+
+_MEANINGS = {
+    Flag.BELOW_RANGE: N_(
+        "No value: the return period is shorter than the computed curve reaches, "
+        "and curves are never extrapolated."
+    ),
+    Flag.ABOVE_RANGE: N_(
+        "No value: the return period is longer than the computed curve reaches, "
+        "and curves are never extrapolated."
+    ),
+    Flag.COARSE: N_(
+        "The value lies between the curve's last point above zero and a zero. "
+        "The true value may be as high as the next level."
+    ),
+    Flag.EDGE: N_(
+        "The study's nodes do not surround the site, so the value rests on nodes to one side."
+    ),
+    Flag.OUTSIDE: N_("No value: the site is outside the study."),
+    Flag.NO_SPREAD: N_(
+        "No value: with a single branch, or only a mean, there is no spread to measure."
+    ),
+    Flag.NO_DATA: N_("No value: the study's files have no number here."),
+}
+
+
+def flag_names(flags: int) -> str:
+    """The flags as the `flag` column spells them: `coarse+edge`."""
+    return "+".join((flag.name or "").lower() for flag in Flag(int(flags)))
+
+
+def meaning(flag: Flag) -> str:
+    return _(_MEANINGS[flag])

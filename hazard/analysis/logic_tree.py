@@ -1,0 +1,46 @@
+"""Statistics across branches. The first axis is the branch; weights are positive and add to 1."""
+
+import numpy as np
+
+from hazard.sphere import Floats
+
+
+def weighted_mean(branches: Floats, weights: Floats) -> Floats:
+    """(B, ...) to (...), in double precision."""
+    return np.einsum("b,b...->...", weights, branches, dtype=float)
+
+
+def standard_deviation(values: Floats, weights: Floats, kind: str = "weighted") -> Floats:
+    """Of values (B, ...) about their own weighted mean m.
+
+    `weighted` is sqrt(Σw(x - m)²); `unbiased` divides that variance by 1 - Σw²;
+    `log` is `weighted` of ln x.
+    """
+    x = np.log(values) if kind == "log" else values
+    variance = weighted_mean((x - weighted_mean(x, weights)) ** 2, weights)
+    if kind == "unbiased":
+        # The same as 1 - Σw², without cancellation when one weight is nearly 1.
+        variance = variance / (2 * np.sum(weights[1:] * np.cumsum(weights)[:-1]))
+    return np.sqrt(variance)
+
+
+def fractile(branches: Floats, weights: Floats, fraction: float) -> Floats:
+    """OpenQuake's rule, (B, ...) to (...): linear in cumulative weight, with no midpoint shift.
+
+    Equal branches are ordered by rising weight.
+    """
+    by_weight = np.argsort(weights, kind="stable")
+    data = np.moveaxis(branches[by_weight], 0, -1)
+    order = np.argsort(data, axis=-1, kind="stable")
+    ordered = np.take_along_axis(data, order, -1).astype(float)
+    cumulative = np.cumsum(weights[by_weight][order], axis=-1)
+
+    high = np.minimum((cumulative < fraction).sum(axis=-1, keepdims=True), len(weights) - 1)
+    low = np.maximum(high - 1, 0)
+    x0, x1, y0, y1 = (
+        np.take_along_axis(array, index, -1)[..., 0]
+        for array in (cumulative, ordered)
+        for index in (low, high)
+    )
+    share = np.clip((fraction - x0) / np.where(x1 > x0, x1 - x0, 1), 0, 1)
+    return np.where(np.isnan(ordered[..., -1]), np.nan, y0 + share * (y1 - y0))

@@ -1,0 +1,159 @@
+"""Values at nodes as a continuous surface, which ends where the nodes end."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from hazard.analysis.spatial import RADIUS_IN_SPACINGS, find_neighbours, grid_position
+from hazard.sphere import KM_PER_DEGREE, Floats, Integers, east_of
+from hazard.study.study import Layer
+
+# West, east, south, north. East is above 180 where the region crosses that meridian.
+Region = tuple[float, float, float, float]
+_SAMPLES_ACROSS = 240
+_MAX_SAMPLES_ACROSS = 1500
+
+
+@dataclass(frozen=True)
+class Stencil:
+    """How P points take their values from the nodes."""
+
+    index: Integers  # (P, K)
+    weights: Floats  # (P, K); NaN for a point off the surface
+
+    def apply(self, values: Floats) -> Floats:
+        """Node values (N,) at the points (P,). NaN wherever a node that counts has none."""
+        return np.where(self.weights == 0, 0, values[self.index] * self.weights).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Raster:
+    """A rectangle of points on the surface, fine enough for smooth isolines."""
+
+    x: Floats  # (X,) longitudes, rising past 180 if need be
+    y: Floats  # (Y,)
+    stencil: Stencil
+
+    def apply(self, values: Floats) -> Floats:
+        """(N,) to (Y, X)."""
+        return self.stencil.apply(values).reshape(len(self.y), len(self.x))
+
+
+def stencil(layer: Layer, points: Floats, method: str = "bilinear") -> Stencil:
+    """For points (P, 2). Between scattered nodes, `bilinear` is linear on triangles."""
+    linear = (_on_grid if layer.geometry.kind == "grid" else _on_triangles)(layer, points)
+    if method == "bilinear":
+        return linear
+    near = find_neighbours(layer, points, method)
+    is_off = np.isnan(linear.weights[:, :1]) | ~near.weights.any(axis=1, keepdims=True)
+    return Stencil(near.index, np.where(is_off, np.nan, near.weights))
+
+
+def steps(layer: Layer) -> tuple[float, float]:
+    """Degrees of longitude and of latitude from one node to the next."""
+    geometry = layer.geometry
+    if geometry.kind == "grid":
+        return geometry.step
+    step = geometry.spacing_km / KM_PER_DEGREE
+    return step / max(0.05, np.cos(np.radians((geometry.south + geometry.north) / 2))), step
+
+
+def raster(layer: Layer, region: Region, method: str = "bilinear") -> Raster | None:
+    """The layer inside the region; None if it has no surface there."""
+    geometry = layer.geometry
+    if not geometry.has_surface:
+        return None
+    turns = round(((region[0] + region[1]) - (geometry.west + geometry.east)) / 720)
+    west, east = geometry.west + 360 * turns, geometry.east + 360 * turns
+    spans = (
+        (west, max(west, region[0]), min(east, region[1])),
+        (geometry.south, max(geometry.south, region[2]), min(geometry.north, region[3])),
+    )
+    if any(high <= low for _origin, low, high in spans):
+        return None
+    cells = max(
+        (high - low) / step for (_o, low, high), step in zip(spans, steps(layer), strict=True)
+    )
+    parts = max(1 if geometry.kind == "grid" else 2, int(np.ceil(_SAMPLES_ACROSS / cells)))
+    fineness = min(parts, _MAX_SAMPLES_ACROSS / cells)
+    x, y = (_axis(*span, step / fineness) for span, step in zip(spans, steps(layer), strict=True))
+    found = stencil(layer, np.stack(np.meshgrid(x, y), axis=-1).reshape(-1, 2), method)
+    return None if np.isnan(found.weights).all() else Raster(x, y, found)
+
+
+def _axis(origin: float, low: float, high: float, step: float) -> Floats:
+    """Both ends, and between them subdivisions of the grid, which include its nodes."""
+    inner = origin + step * np.arange(
+        np.floor((low - origin) / step), np.ceil((high - origin) / step)
+    )
+    return np.array([low, *inner[(inner > low + step / 100) & (inner < high - step / 100)], high])
+
+
+@lru_cache(maxsize=8)
+def node_grid(layer: Layer) -> Integers:
+    """The node at each (column, row) of a grid; -1 where there is none."""
+    grid = np.full((layer.geometry.columns, layer.geometry.rows), -1, np.int32)
+    column, row = grid_position(layer.geometry, layer.nodes).round().astype(int).T
+    grid[column, row] = np.arange(len(layer.nodes))
+    return grid
+
+
+def _on_grid(layer: Layer, points: Floats) -> Stencil:
+    grid = node_grid(layer)
+    last = np.array(grid.shape) - 1
+    place = grid_position(layer.geometry, points)
+    place = np.where(np.abs(place - place.round()) < 1e-7, place.round(), place)
+    cell = np.clip(np.floor(place), 0, last - 1).astype(int)
+    (i, j), (u, v) = cell.T, (place - cell).T
+    # The corners go round the cell, so that corner k faces corner k + 2.
+    index = np.column_stack([grid[i, j], grid[i + 1, j], grid[i + 1, j + 1], grid[i, j + 1]])
+    weights = np.column_stack([(1 - u) * (1 - v), u * (1 - v), u * v, (1 - u) * v])
+    # A cell with three nodes keeps their triangle: their plane gives the fourth as a + c - b.
+    row = np.flatnonzero((index < 0).sum(axis=1) == 1)
+    corner = (index[row] < 0).argmax(axis=1)
+    share = weights[row, corner]
+    for turn, sign in ((0, -1), (1, 1), (2, -1), (3, 1)):
+        weights[row, (corner + turn) % 4] += sign * share
+    weights[np.abs(weights) < 1e-9] = 0
+    is_off = ((place < 0) | (place > last)).any(axis=1) | (
+        (weights < 0) | (weights > 0) & (index < 0)
+    ).any(axis=1)
+    weights[is_off] = np.nan
+    return Stencil(index, weights)
+
+
+def _flat(layer: Layer, points: Floats) -> Floats:
+    """Points in units of the node spacing."""
+    geometry = layer.geometry
+    x = east_of(points[:, 0], (geometry.west + geometry.east) / 2 - 180)
+    return np.column_stack([x - geometry.west, points[:, 1] - geometry.south]) / steps(layer)
+
+
+@lru_cache(maxsize=8)
+def _triangles(layer: Layer) -> tuple[Any, np.ndarray] | None:
+    """The Delaunay triangles, and which of them do not bridge a gap. None for nodes in a line."""
+    from scipy.spatial import Delaunay, QhullError
+
+    try:
+        mesh = Delaunay(_flat(layer, layer.nodes))
+    except QhullError:
+        return None
+    corners = mesh.points[mesh.simplices]
+    longest = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    return mesh, longest <= 1.2 * RADIUS_IN_SPACINGS
+
+
+def _on_triangles(layer: Layer, points: Floats) -> Stencil:
+    found = _triangles(layer)
+    if found is None:
+        return Stencil(np.zeros((len(points), 3), int), np.full((len(points), 3), np.nan))
+    mesh, is_compact = found
+    flat = _flat(layer, points)
+    triangle = mesh.find_simplex(flat)
+    transform = mesh.transform[triangle]
+    two = np.einsum("pij,pj->pi", transform[:, :2], flat - transform[:, 2])
+    weights = np.column_stack([two, 1 - two.sum(axis=1)])
+    weights[(triangle < 0) | ~is_compact[triangle]] = np.nan
+    return Stencil(mesh.simplices[triangle], weights)
