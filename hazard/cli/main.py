@@ -1,0 +1,81 @@
+"""The `hazard` command. Each subcommand's module is imported only when it runs."""
+
+import importlib
+import os
+import sys
+
+import click
+
+from hazard import __version__
+from hazard.errors import HazardError, ParameterError, UnavailableError
+from hazard.i18n import LANGUAGES, language
+
+_COMMANDS = {
+    "import": "publishing.import_",
+    "list": "studies.list_",
+    "info": "studies.info",
+    "export": "studies.export",
+    "remove": "studies.remove",
+    "site": "results.site",
+    "sites": "results.sites",
+    "map": "results.map_",
+    "serve": "serving.serve",
+    "deployment": "serving.deployment",
+    "clean": "serving.clean",
+    "doctor": "doctor.doctor",
+}
+
+
+class _BadInput(click.ClickException):
+    exit_code = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            return None
+        module, name = _COMMANDS[cmd_name].split(".")
+        command: click.Command = getattr(importlib.import_module(f"hazard.cli.{module}"), name)
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except ParameterError as error:
+            lines = [f"--{name.replace('_', '-')}: {text}" for name, text in error.messages.items()]
+            raise _BadInput("\n       ".join(lines)) from error
+        except UnavailableError as error:
+            raise click.ClickException(str(error)) from error
+        except HazardError as error:
+            raise _BadInput(str(error)) from error
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            cause = error.strerror or str(error)
+            raise _BadInput(f"{error.filename}: {cause}" if error.filename else cause) from error
+
+
+def _locale_language() -> str:
+    spoken = next(filter(None, map(os.environ.get, ("LC_ALL", "LC_MESSAGES", "LANG"))), "")
+    return "es" if spoken.startswith("es") else "en"
+
+
+@click.group(
+    cls=_Commands,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, prog_name="Hazard Portal")
+@click.option(
+    "--lang",
+    type=click.Choice(list(LANGUAGES)),
+    help="Language of messages and figures. Default: the locale's.",
+)
+@click.pass_context
+def main(context: click.Context, lang: str | None) -> None:
+    """Maps, curves and spectra from the result files of a seismic hazard study."""
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8")
+    context.with_resource(language(lang or _locale_language()))

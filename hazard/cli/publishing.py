@@ -1,0 +1,56 @@
+"""`hazard import`."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hazard.cli.options import request_options
+from hazard.cli.studies import catalog, echo_summary
+from hazard.i18n import _
+from hazard.notation import shorten
+from hazard.products.import_request import ImportRequest
+
+
+class _Progress:
+    """One line that rewrites itself on a terminal; about ten lines in a log."""
+
+    def __init__(self) -> None:
+        self.tenth = -1
+        self.is_terminal = sys.stderr.isatty()
+
+    def __call__(self, done: int, total: int, file: str) -> None:
+        line = _(
+            "Reading {done} of {total}: {file}", done=done, total=total, file=shorten(file, 55)
+        )
+        if self.is_terminal:
+            click.echo(f"\r\x1b[K{line}", nl=False, err=True)
+        elif 10 * done // total > self.tenth:
+            self.tenth = 10 * done // total
+            click.echo(line, err=True)
+
+    def clear(self) -> None:
+        if self.is_terminal:
+            click.echo("\r\x1b[K", nl=False, err=True)
+
+
+@click.command("import")
+@click.argument("paths", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--name", required=True, help="The study's name in commands and addresses.")
+@click.option(
+    "--settings",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="TOML file with its title, notice, places and the like.",
+)
+@request_options(ImportRequest)
+def import_(paths: tuple[Path, ...], name: str, settings: Path | None, **given: Any) -> None:
+    """Read result files, folders or archives, and store them as a study."""
+    from hazard.study.importing import import_study
+
+    options, progress = ImportRequest.parse(given).options(), _Progress()
+    try:
+        study = import_study(catalog(), name, paths, options, settings=settings, progress=progress)
+    finally:
+        progress.clear()
+    echo_summary(study)

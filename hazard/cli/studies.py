@@ -1,0 +1,115 @@
+"""`hazard list`, `info`, `export` and `remove`."""
+
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+import click
+
+from hazard.config import load_settings
+from hazard.errors import UnavailableError
+from hazard.i18n import _
+from hazard.notation import plain, shorten
+from hazard.products.about import facts, measure_rows
+from hazard.study.catalog import Catalog, StudyInfo
+
+
+def catalog() -> Catalog:
+    return Catalog(load_settings().studies)
+
+
+def _echo_table(rows: Sequence[Sequence[str]], indent: str = "") -> None:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    for row in rows:
+        click.echo((indent + "  ".join(map(str.ljust, row, widths))).rstrip())
+
+
+def echo_summary(study: StudyInfo) -> None:
+    manifest = study.manifest
+    lines = [
+        (_("Study"), f"{study.title} ({study.name})"),
+        (_("Notice"), study.notice),
+        *facts(study),
+        (_("Checksum"), manifest.checksum),
+    ]
+    _echo_table([(label, shorten(text, 300)) for label, text in lines if text])
+    click.echo()
+    rows = measure_rows(study)
+    heading = (
+        _("Measure"),
+        _("Points of the curve"),
+        _("Return periods covered everywhere"),
+        _("Ready-made"),
+    )
+    _echo_table(
+        [heading, *((row.measure, row.points, row.covered, row.ready_made) for row in rows)]
+    )
+    if manifest.branches:
+        click.echo()
+        labels = zip(manifest.branches, study.branch_labels, strict=True)
+        _echo_table(
+            [
+                (_("Branch"), _("Weight"), ""),
+                *((b.name, plain(b.weight, 6), text * (text != b.name)) for b, text in labels),
+            ]
+        )
+    remarks = [f"{_('Warning') if note.warning else _('Note')}: {note}" for note in manifest.notes]
+    remarks += [f"{_('Advice')}: {row.measure}. {row.advice}" for row in rows if row.advice]
+    if manifest.passed_over:
+        remarks.append(f"{_('Passed over')}: {', '.join(manifest.passed_over)}")
+    if remarks:
+        click.echo("\n" + "\n".join(remarks))
+
+
+@click.command("list")
+def list_() -> None:
+    """List the studies."""
+    studies, rows = catalog(), []
+    for name in studies.names():
+        try:
+            study = studies.describe(name)
+            rows.append(
+                (
+                    name,
+                    _("{n} nodes", n=sum(x.node_count for x in study.manifest.layers)),
+                    study.title,
+                )
+            )
+        except UnavailableError as error:
+            rows.append((name, "", str(error)))
+    _echo_table(rows)
+
+
+@click.command()
+@click.argument("study")
+def info(study: str) -> None:
+    """Describe a study, with its source files and their checksums."""
+    found = catalog().describe(study)
+    echo_summary(found)
+    click.echo(f"\n{_('Source files')} (SHA-256)")
+    _echo_table([(source.sha256, source.name, source.format) for source in found.manifest.sources])
+
+
+@click.command()
+@click.argument("study")
+@click.argument("file", required=False, type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--out", type=click.Path(dir_okay=False, path_type=Path), help="The same as FILE.")
+def export(study: str, file: Path | None, out: Path | None) -> None:
+    """Write a study as a plain CSV table that imports back unchanged."""
+    from hazard.products.study_table import write_study_table
+    from hazard.study.study import load
+
+    opened, target = load(catalog().describe(study)), file or out
+    if target is None:
+        write_study_table(opened, sys.stdout)
+        return
+    with click.open_file(target, "w", encoding="utf-8", atomic=True) as stream:
+        write_study_table(opened, stream)  # type: ignore[arg-type]
+
+
+@click.command()
+@click.argument("study")
+def remove(study: str) -> None:
+    """Remove a study and its settings. Its source files are not touched."""
+    catalog().remove(study)
+    click.echo(_("Removed {name}.", name=study))

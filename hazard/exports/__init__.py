@@ -1,0 +1,1 @@
+"""Writers of text, tables, GIS files and archives."""

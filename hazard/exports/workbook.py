@@ -1,0 +1,48 @@
+"""Tables as xlsx."""
+
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from hazard.exports.tables import Cell, json_cell
+from hazard.i18n import _
+
+# What a spreadsheet would show again as it was typed; "007" and long codes stay text.
+_PLAIN_NUMBER = re.compile(r"-?(0|[1-9]\d{0,10})(\.\d{1,15})?", re.ASCII)
+_CONTROLS = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def write_workbook(
+    path: Path,
+    lines: Iterable[tuple[str, str]],
+    columns: Sequence[str],
+    rows: Iterable[Sequence[Cell]],
+) -> None:
+    """The table on the first worksheet, and where it came from on the second."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    table, about = book.create_sheet(_("Sites")), book.create_sheet(_("Method"))
+
+    def typed(cell: Cell, page: Any = table) -> Any:
+        if not isinstance(cell, str) or not cell:
+            return json_cell(cell) if cell != "" else None
+        if page is table and _PLAIN_NUMBER.fullmatch(cell):
+            return float(cell)
+        text = WriteOnlyCell(page, _CONTROLS.sub(" ", cell))
+        text.data_type = "s"  # Else openpyxl stores "=1+1" as a formula.
+        return text
+
+    for number, heading in enumerate(columns, 1):
+        table.column_dimensions[get_column_letter(number)].width = max(12, len(heading) + 2)
+    table.freeze_panes = "A2"
+    about.column_dimensions["A"].width = 16
+    table.append([typed(heading) for heading in columns])
+    for cells in rows:
+        table.append([typed(cell) for cell in cells])
+    for line in lines:
+        about.append([typed(text, about) for text in line])
+    book.save(path)

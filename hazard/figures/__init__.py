@@ -1,0 +1,1 @@
+"""Plots (Matplotlib) and map sheets (PyGMT)."""

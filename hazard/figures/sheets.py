@@ -1,0 +1,79 @@
+"""Map sheets: drawn by GMT in a process of their own, and converted by Ghostscript in batches."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+from hazard.figures.sheet_model import Frame, Sheet
+from hazard.system import python_environment, run_program
+
+_SMOOTH = ["-dTextAlphaBits=4", "-dGraphicsAlphaBits=4"]
+_VECTOR = ["-dAutoRotatePages=/None", "-dPDFSETTINGS=/prepress", "-sColorConversionStrategy=RGB"]
+_DEVICES = {
+    "pdf": ["-sDEVICE=pdfwrite", *_VECTOR],
+    "png": ["-sDEVICE=png16m", "-r200", *_SMOOTH],
+    "preview.png": ["-sDEVICE=ppmraw", "-r100", *_SMOOTH],
+}
+
+
+def draw_sheets(frame: Frame, sheets: list[Sheet], folder: Path, seconds: float) -> None:
+    """Write `<name>.ps` for each sheet.
+
+    A GMT session is global to its process, so threads and workers cannot share one.
+    """
+    (folder / "job.json").write_text(json.dumps({"frame": frame, "sheets": sheets}, default=vars))
+    home = str(folder.absolute())
+    environment = python_environment() | {
+        "HOME": home,
+        "GMT_USERDIR": home,
+        "GMT_TMPDIR": home,
+        "GMT_AUTO_DOWNLOAD": "off",
+    }
+    run_program(
+        [sys.executable, "-P", "-m", "hazard.figures.sheet_process", "job.json"],
+        folder,
+        seconds,
+        environment,
+    )
+
+
+def _ghostscript(
+    options: list[str], output: str, drawn: list[Path], folder: Path, seconds: float
+) -> None:
+    command = ["gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", *options, f"-sOutputFile={output}"]
+    run_program([*command, *(str(path.absolute()) for path in drawn)], folder, seconds)
+
+
+def convert(drawn: list[Path], form: str, folder: Path, seconds: float) -> None:
+    """Write `<name>.<form>` for each PostScript file: `pdf`, `eps`, `png` or `preview.png`."""
+    if form != "eps":
+        _ghostscript(_DEVICES[form], "page-%d", drawn, folder, seconds)
+    for number, path in enumerate(drawn, 1):
+        page, target = folder / f"page-{number}", folder / f"{path.stem}.{form}"
+        if form == "eps":
+            target.write_bytes(_encapsulated(path.read_bytes()))
+        elif form == "preview.png":
+            _save_small(page, target)
+        else:
+            page.replace(target)
+
+
+def join_as_pdf(drawn: list[Path], target: Path, seconds: float) -> None:
+    _ghostscript(_DEVICES["pdf"], target.name, drawn, target.parent, seconds)
+
+
+def _encapsulated(postscript: bytes) -> bytes:
+    """The page has a known size, so EPS needs only its own first line, and no page set-up."""
+    body = postscript.split(b"\n", 1)[1]
+    return b"%!PS-Adobe-3.0 EPSF-3.0\n" + re.sub(rb"(?m)^.*setpagedevice.*\n", b"", body)
+
+
+def _save_small(page: Path, target: Path) -> None:
+    """A palette makes a preview a third of the size, for slow links."""
+    from PIL import Image
+
+    with Image.open(page) as image:
+        image.quantize(256, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+            target, "PNG"
+        )

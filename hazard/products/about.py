@@ -1,0 +1,147 @@
+"""What a study holds: for the summary of an import, for `hazard info`, and for its own page."""
+
+from dataclasses import dataclass
+
+from hazard.i18n import N_, _
+from hazard.measures import unit_label
+from hazard.notation import plain, significant
+from hazard.study.catalog import StudyInfo
+from hazard.study.manifest import Geometry, LayerInfo, MeasureInfo
+
+# The return periods that building codes use. A study should cover them at every node.
+USUAL_RETURN_PERIODS = (43.0, 2475.0)
+_PROVENANCE = {
+    "program": N_("Program"),
+    "run": N_("Run"),
+    "attenuation": N_("Attenuation models"),
+    "sources": N_("Seismic sources"),
+}
+
+
+@dataclass(frozen=True)
+class MeasureRow:
+    measure: str
+    points: str
+    covered: str
+    ready_made: str
+    advice: str
+
+
+def extent_text(geometry: Geometry) -> str:
+    east = geometry.east - 360 * (geometry.east > 180)
+    west, east_text, south, north = (
+        plain(x, 7) for x in (geometry.west, east, geometry.south, geometry.north)
+    )
+    return _(
+        "longitude {west} to {east}, latitude {south} to {north}",
+        west=west,
+        east=east_text,
+        south=south,
+        north=north,
+    )
+
+
+def facts(info: StudyInfo) -> list[tuple[str, str]]:
+    manifest = info.manifest
+    lines = []
+    for layer in manifest.layers:
+        name = f" ({layer.name})" if len(manifest.layers) > 1 else ""
+        lines += [
+            (_("Nodes") + name, _nodes_text(layer)),
+            (_("Extent") + name, extent_text(layer.geometry)),
+        ]
+    quantities = {
+        "rate": _("annual rates of exceedance"),
+        "probability": _(
+            "probabilities of exceedance; time frame in years: {t}",
+            t=plain(manifest.time_frame or 0),
+        ),
+        "value": _("maps at fixed return periods"),
+    }
+    lines += [
+        (_("Measures"), ", ".join(str(about.measure) for about in manifest.measures)),
+        (
+            _("Units"),
+            ", ".join(dict.fromkeys(unit_label(about.unit) for about in manifest.measures)),
+        ),
+        (_("Quantity"), quantities[manifest.quantity]),
+        (
+            _("Branches"),
+            str(len(manifest.branches))
+            if manifest.branches
+            else _("none; only ready-made statistics"),
+        ),
+        (_("Formats"), ", ".join(dict.fromkeys(source.format for source in manifest.sources))),
+    ]
+    if manifest.has_contributions:
+        lines.append((_("Contributions"), _("by source or by earthquake, on the site's page")))
+    return lines + [
+        (_(_PROVENANCE.get(key, key)), text) for key, text in manifest.provenance.items()
+    ]
+
+
+def _nodes_text(layer: LayerInfo) -> str:
+    geometry, km = layer.geometry, significant(layer.geometry.spacing_km, 3)
+    if geometry.kind == "grid":
+        x, y = (plain(step, 4) for step in geometry.step)
+        return _(
+            "{n} on a grid of {x}° × {y}°; spacing {km} km", n=layer.node_count, x=x, y=y, km=km
+        )
+    if geometry.kind == "scattered":
+        return _("{n}, not on a grid; spacing {km} km", n=layer.node_count, km=km)
+    return _("{n}, as separate sites with no surface between them", n=layer.node_count)
+
+
+def measure_rows(info: StudyInfo) -> list[MeasureRow]:
+    rows = []
+    for about in info.manifest.measures:
+        low, high = plain(about.axis[0], 4), plain(about.axis[-1], 4)
+        unit = unit_label(about.unit) if info.manifest.holds_curves else _("years")
+        points = _(
+            "{n} from {low} to {high} {unit}", n=len(about.axis), low=low, high=high, unit=unit
+        )
+        advice = _advice(about) if info.manifest.holds_curves else ""
+        rows.append(
+            MeasureRow(
+                str(about.measure), points, _covered(about), ", ".join(about.statistics), advice
+            )
+        )
+    return rows
+
+
+def _covered(about: MeasureInfo) -> str:
+    shortest, longest = about.coverage.shortest, about.coverage.longest
+    if shortest is None or (longest and shortest > longest):
+        return _("none")
+    text = _("{low} years and more", low=significant(shortest, 3))
+    if longest:
+        text = _(
+            "{low} to {high} years", low=significant(shortest, 3), high=significant(longest, 3)
+        )
+    if about.coverage.empty_nodes:
+        text += " " + _("(but for {n} nodes without values)", n=about.coverage.empty_nodes)
+    return text
+
+
+def _advice(about: MeasureInfo) -> str:
+    coverage, (shortest, longest) = about.coverage, USUAL_RETURN_PERIODS
+    unit, advice = unit_label(about.unit), []
+    if coverage.shortest and coverage.shortest > shortest:
+        advice.append(
+            _(
+                "To reach {tr} years everywhere, add levels below {x} {unit}.",
+                tr=plain(shortest),
+                x=plain(about.axis[0], 4),
+                unit=unit,
+            )
+        )
+    if coverage.longest and coverage.longest < longest:
+        advice.append(
+            _(
+                "To reach {tr} years everywhere, add levels above {x} {unit}.",
+                tr=plain(longest),
+                x=plain(about.axis[-1], 4),
+                unit=unit,
+            )
+        )
+    return " ".join(advice)

@@ -1,0 +1,142 @@
+"""What a publisher may say about files that do not say it themselves."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, cast
+
+from hazard.i18n import N_, _
+from hazard.measures import Measure
+from hazard.notation import shorten, split_list
+from hazard.products.parameters import Request, between, choice, declare, single
+from hazard.products.requests import (
+    UNITS,
+    check_no_thousands,
+    read_measure,
+    read_unit,
+    read_weights,
+)
+
+if TYPE_CHECKING:
+    from hazard.readers.gather import Limits
+    from hazard.readers.model import ImportOptions
+
+
+def _items(texts: list[str]) -> list[str]:
+    """Repeats count here: each item belongs to one file or column."""
+    return [item for text in texts for item in split_list(text)]
+
+
+def _years(texts: list[str]) -> tuple[float, ...]:
+    check_no_thousands(texts)
+    return tuple(map(between(1e-3, 1e9), _items(texts)))
+
+
+def _pairs(texts: list[str]) -> tuple[str, ...]:
+    pairs = tuple(pair.strip() for text in texts for pair in text.splitlines() if pair.strip())
+    for pair in pairs:
+        if not all(part.strip() for part in pair.partition("=")):
+            raise ValueError(_("“{text}” should be written like name=value.", text=shorten(pair)))
+    return pairs
+
+
+def _mapping(pairs: tuple[str, ...]) -> dict[str, str]:
+    return {
+        name.strip(): value.strip()
+        for name, _sign, value in (pair.partition("=") for pair in pairs)
+    }
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportRequest(Request):
+    units: str = declare(
+        "",
+        N_("Units"),
+        N_("The unit of the files' accelerations."),
+        single(read_unit),
+        "g|gal|m/s2",
+        choices=UNITS | {"": N_("As the files say")},
+    )
+    time_frame: tuple[float, ...] = declare(
+        (),
+        N_("Time frame (years)"),
+        N_("The years of the probabilities. Of several, the shortest, or all in order."),
+        _years,
+        "YEARS",
+    )
+    periods: tuple[Measure, ...] = declare(
+        (),
+        N_("Spectral periods"),
+        N_("In seconds, 0 for PGA: one for each intensity, or for each file."),
+        lambda texts: tuple(map(read_measure, _items(texts))),
+        "LIST",
+    )
+    weights: tuple[float, ...] = declare(
+        (),
+        N_("Branch weights"),
+        N_("One for each branch, in the order of the files."),
+        read_weights,
+        "LIST",
+    )
+    tr: tuple[float, ...] = declare(
+        (),
+        N_("Return period (years)"),
+        N_("For files of one map each: one for all, or one for each file."),
+        _years,
+        "YEARS",
+    )
+    quantity: str = choice(
+        "",
+        N_("Quantity"),
+        N_("What the numbers of a plain table are."),
+        {
+            "": N_("As the files say"),
+            "rate": N_("Annual rates"),
+            "probability": N_("Probabilities"),
+            "value": N_("Values at fixed return periods"),
+        },
+    )
+    column: tuple[str, ...] = declare(
+        (),
+        N_("Column names"),
+        N_("A plain table's own heading for a role, such as lon=Este. Repeatable."),
+        _pairs,
+        "ROLE=HEADING",
+    )
+    where: tuple[str, ...] = declare(
+        (),
+        N_("Row filter"),
+        N_("Keeps the rows of a plain table that match, such as vs30=760. Repeatable."),
+        _pairs,
+        "HEADING=VALUE",
+    )
+    scale: float = declare(
+        1.0,
+        N_("Scale factor"),
+        N_("Multiplies every ground motion, such as 0.1 for a table in g/10."),
+        single(between(1e-9, 1e9)),
+        "FACTOR",
+    )
+    spacing: float | None = declare(
+        None,
+        N_("Node spacing (km)"),
+        N_("Overrules the spacing that is found. 0 makes the nodes separate sites."),
+        single(between(0, 2000)),
+        "KM",
+    )
+
+    def options(self, limits: "Limits | None" = None) -> "ImportOptions":
+        from hazard.readers.gather import Limits
+        from hazard.readers.model import ImportOptions
+
+        return ImportOptions(
+            units=self.units or None,
+            time_frames=self.time_frame,
+            periods=self.periods,
+            weights=self.weights,
+            return_periods=self.tr,
+            quantity=cast(Any, self.quantity or None),
+            columns=_mapping(self.column),
+            where=_mapping(self.where),
+            scale=self.scale,
+            spacing_km=self.spacing,
+            limits=limits or Limits(),
+        )

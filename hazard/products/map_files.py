@@ -1,0 +1,144 @@
+"""The sheets, tables and GIS files that a map's result offers."""
+
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+from hazard.errors import UnavailableError
+from hazard.exports.features import write_geojson, write_kml
+from hazard.exports.tables import Cell, write_csv
+from hazard.figures.sheets import convert, draw_sheets, join_as_pdf
+from hazard.i18n import _
+from hazard.products.curve_tables import used_series
+from hazard.products.map_gis import features, sheet_header, write_grid, write_xyz
+from hazard.products.map_sheets import frame_of, sheet_of
+from hazard.products.maps import MapResult, MapSheet
+from hazard.products.study_table import point_headings
+from hazard.products.table_files import common_recipes, summary, text_recipe
+from hazard.products.workshop import Recipe, recipe, with_archive
+from hazard.study.manifest import MeasureInfo
+from hazard.system import why_no_sheets
+
+ALL_SHEETS = "maps.pdf"
+SHEET_FORMATS = ("pdf", "eps", "png")
+PREVIEW = "preview.png"
+# A browser asks for six previews at a time; one start of GMT and Ghostscript then serves them all.
+WEB_BATCH = 6
+
+
+def map_recipes(result: MapResult, batch: int = WEB_BATCH, seconds: float = 600) -> list[Recipe]:
+    """`seconds` limits each run of GMT or Ghostscript."""
+    recipes = [
+        *common_recipes(result, is_heavy=True),
+        text_recipe("isolines.geojson", partial(_write_all_isolines, result), is_heavy=True),
+        *(
+            text_recipe(
+                f"curves_{about.measure.slug}.csv",
+                partial(_write_curves, result, about),
+                is_heavy=True,
+            )
+            for about in result.selection.measures
+        ),
+        *(one for sheet in result.sheets for one in _gis_recipes(result, sheet)),
+        *_sheet_recipes(result, batch, seconds),
+    ]
+    return with_archive(recipes)
+
+
+def _sheet_recipes(result: MapResult, batch: int, seconds: float) -> Iterator[Recipe]:
+    can_draw = not why_no_sheets()
+    for start in range(0, len(result.sheets), batch):
+        sheets = result.sheets[start : start + batch]
+        drawn = tuple(f"{sheet.name}.ps" for sheet in sheets)
+        yield Recipe(
+            drawn, partial(_draw, result, sheets, seconds), is_heavy=True, is_offered=False
+        )
+        for form in (*SHEET_FORMATS, PREVIEW):
+            names = tuple(f"{sheet.name}.{form}" for sheet in sheets)
+            make = partial(_convert, drawn, form, seconds)
+            yield Recipe(names, make, drawn, is_heavy=True, is_offered=can_draw and form != PREVIEW)
+    pages = tuple(f"{sheet.name}.ps" for sheet in result.sheets)
+    yield Recipe(
+        (ALL_SHEETS,), partial(_join, pages, seconds), pages, is_heavy=True, is_offered=can_draw
+    )
+
+
+def _require_programs() -> None:
+    if reason := why_no_sheets():
+        raise UnavailableError(reason)
+
+
+def _draw(result: MapResult, sheets: list[MapSheet], seconds: float, folder: Path) -> None:
+    _require_programs()
+    draw_sheets(frame_of(result), [sheet_of(result, sheet) for sheet in sheets], folder, seconds)
+
+
+def _convert(drawn: tuple[str, ...], form: str, seconds: float, folder: Path) -> None:
+    _require_programs()
+    convert([folder.parent / name for name in drawn], form, folder, seconds)
+
+
+def _join(pages: tuple[str, ...], seconds: float, folder: Path) -> None:
+    _require_programs()
+    join_as_pdf([folder.parent / name for name in pages], folder / ALL_SHEETS, seconds)
+
+
+def grid_stems(result: MapResult, sheet: MapSheet) -> list[str]:
+    """One for each layer."""
+    return [
+        sheet.name + (f"_grid{number + 1}" if number else "")
+        for number in range(len(result.study.layers))
+    ]
+
+
+def _gis_recipes(result: MapResult, sheet: MapSheet) -> Iterator[Recipe]:
+    def geojson(out: TextIO) -> None:
+        write_geojson(out, summary(result), features(result, sheet))
+
+    def kml(path: Path) -> None:
+        write_kml(path, sheet.title, sheet_header(result, sheet), features(result, sheet))
+
+    yield text_recipe(f"{sheet.name}.geojson", geojson, is_heavy=True)
+    yield recipe(f"{sheet.name}.kml", kml, is_heavy=True)
+    for number, stem in enumerate(grid_stems(result, sheet)):
+        yield text_recipe(f"{stem}.xyz", partial(write_xyz, result, sheet, number))
+        geometry = result.study.layers[number].geometry
+        if (
+            geometry.has_surface
+            and geometry.west < geometry.east
+            and geometry.south < geometry.north
+        ):
+            for suffix in ("grd", "nc"):
+                yield recipe(
+                    f"{stem}.{suffix}", partial(write_grid, result, sheet, number), is_heavy=True
+                )
+
+
+def _write_all_isolines(result: MapResult, out: TextIO) -> None:
+    lines = (line for sheet in result.sheets for line in features(result, sheet, with_bands=False))
+    write_geojson(out, summary(result), lines)
+
+
+def _write_curves(result: MapResult, about: MeasureInfo, out: TextIO) -> None:
+    """As stored: a row for each node and series, and a column for each level."""
+    manifest = result.study.manifest
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        for layer in result.study.layers:
+            own = result.inside(layer)
+            hazard = result.selection.hazard(layer.cells[about.measure][:, own], about)
+            for name, cells in used_series(result.selection, hazard, all_branches=False).items():
+                for node, row in zip(layer.nodes[own].tolist(), cells.tolist(), strict=True):
+                    yield (layer.name, *node, name, about.unit, manifest.time_frame, *row)
+
+    columns = [
+        "layer",
+        "lon",
+        "lat",
+        "series",
+        "unit",
+        "time_frame",
+        *point_headings(manifest, about.axis),
+    ]
+    write_csv(out, [(_("Measure"), str(about.measure)), *result.provenance], columns, rows())

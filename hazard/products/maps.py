@@ -1,0 +1,216 @@
+"""Maps: the values at the nodes, and a sheet for each return period, measure and statistic."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.analysis.contours import Contours, contour
+from hazard.analysis.flags import Flag
+from hazard.analysis.surface import Raster, Region, raster, steps
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.products.about import extent_text
+from hazard.products.provenance import Lines, describe, years
+from hazard.products.requests import MAX_MAP_LATITUDE, SPATIAL_METHODS, MapRequest
+from hazard.products.scales import Scale, choose_scale
+from hazard.products.selection import Selection, select, statistic_label
+from hazard.products.values import Values
+from hazard.sphere import Floats, Integers, east_of
+from hazard.study.manifest import MeasureInfo
+from hazard.study.study import Layer, Study
+
+_MAX_ASPECT = 4.0
+
+
+@dataclass(frozen=True)
+class MapSheet:
+    about: MeasureInfo
+    return_period: float
+    statistic: str
+    unit: str
+
+    @property
+    def name(self) -> str:
+        statistic = self.statistic.replace("+", "-plus-")
+        return f"map_{self.about.measure.slug}_{self.return_period:.10g}yr_{statistic}".replace(
+            "+", ""
+        )
+
+    @property
+    def title(self) -> str:
+        return _(
+            "{measure}, {tr} years, {statistic}",
+            measure=self.about.measure,
+            tr=years(self.return_period),
+            statistic=statistic_label(self.statistic),
+        )
+
+
+class MapResult:
+    """Nothing is computed until it is asked for, so that a page can answer at once."""
+
+    def __init__(
+        self, study: Study, request: MapRequest, selection: Selection, region: Region
+    ) -> None:
+        self.study, self.request, self.selection, self.region = study, request, selection, region
+        self._values: dict[MapSheet, list[tuple[Floats, np.ndarray]]] = {}
+        self._rasters: dict[tuple[Layer, Region], Raster | None] = {}
+
+    @cached_property
+    def sheets(self) -> list[MapSheet]:
+        selection = self.selection
+        return [
+            MapSheet(about, return_period, statistic, selection.unit(about, statistic))
+            for return_period in selection.return_periods
+            for about in selection.measures
+            for statistic in selection.statistics
+        ]
+
+    @property
+    def in_space(self) -> str:
+        geometry = self.study.layers[0].geometry
+        if not geometry.has_surface:
+            return _("the computed sites, without interpolation")
+        is_mesh = geometry.kind == "scattered" and self.request.spatial == "bilinear"
+        method = (
+            _("linear on triangles")
+            if is_mesh
+            else _(SPATIAL_METHODS[self.request.spatial]).lower()
+        )
+        return _("values at the nodes, drawn between them as {method}", method=method)
+
+    @cached_property
+    def provenance(self) -> Lines:
+        return describe(self.selection, self.request, self.in_space)
+
+    @property
+    def remarks(self) -> list[str]:
+        return self.table.remarks
+
+    def inside(self, layer: Layer) -> Integers:
+        """The layer's nodes in the region."""
+        west, east, south, north = self.region
+        lon, lat = east_of(layer.nodes[:, 0], west), layer.nodes[:, 1]
+        is_inside = (lon <= east + 1e-9) & (lat >= south - 1e-9) & (lat <= north + 1e-9)
+        return np.flatnonzero(is_inside | (not self.request.region))
+
+    @cached_property
+    def table(self) -> Values:
+        """Every value at the nodes in the region, layer after layer."""
+        layers = [(layer, self.inside(layer)) for layer in self.study.layers]
+        points = np.concatenate([layer.nodes[own] for layer, own in layers])
+        table = Values.empty(self.selection, points, self._names(layers))
+        start = 0
+        for layer, own in layers:
+            for index, about in enumerate(self.selection.measures):
+                cells = layer.cells[about.measure]
+                hazard = self.selection.hazard(
+                    cells if len(own) == len(layer.nodes) else cells[:, own], about
+                )
+                table.fill(index, slice(start, start + len(own)), hazard)
+            start += len(own)
+        return table
+
+    def values(self, sheet: MapSheet) -> list[tuple[Floats, np.ndarray]]:
+        """For each layer, values and flags at all its nodes: those outside shape the edge."""
+        if sheet not in self._values:
+            factor = self.selection.factor(sheet.about, sheet.statistic)
+            estimates = (
+                self.selection.hazard(layer.cells[sheet.about.measure], sheet.about).estimate(
+                    (sheet.statistic,), sheet.return_period
+                )
+                for layer in self.study.layers
+            )
+            self._values[sheet] = [(values[0] * factor, flags[0]) for values, flags in estimates]
+        return self._values[sheet]
+
+    def shown(self, sheet: MapSheet) -> tuple[Floats, np.ndarray]:
+        """Values and flags at the nodes in the region."""
+        parts = [
+            (v[own], f[own])
+            for (v, f), own in zip(
+                self.values(sheet), map(self.inside, self.study.layers), strict=True
+            )
+        ]
+        return np.concatenate([part[0] for part in parts]), np.concatenate(
+            [part[1] for part in parts]
+        )
+
+    def scale(self, sheet: MapSheet) -> Scale:
+        values = self.shown(sheet)[0]
+        if len(values) < 4:
+            surfaces = [
+                (self.raster(layer), v)
+                for layer, (v, _f) in zip(self.study.layers, self.values(sheet), strict=True)
+            ]
+            values = np.concatenate(
+                [values, *(grid.apply(v).ravel() for grid, v in surfaces if grid)]
+            )
+        return choose_scale(self.study.info, sheet.about, sheet.unit, self.request, values)
+
+    def raster(self, layer: Layer, region: Region | None = None) -> Raster | None:
+        key = layer, region or self.region
+        if key not in self._rasters:
+            self._rasters[key] = raster(*key, self.request.spatial)
+        return self._rasters[key]
+
+    def contours(self, sheet: MapSheet, region: Region | None = None) -> list[Contours | None]:
+        """For each layer; None where it has no surface."""
+        levels = self.scale(sheet).levels
+        rasters = [self.raster(layer, region) for layer in self.study.layers]
+        return [
+            contour(grid, *values, levels) if grid else None
+            for grid, values in zip(rasters, self.values(sheet), strict=True)
+        ]
+
+    def flag_counts(self, sheet: MapSheet) -> dict[Flag, int]:
+        flags = self.shown(sheet)[1]
+        return {flag: count for flag in Flag if (count := int(np.count_nonzero(flags & flag)))}
+
+    def _names(self, layers: list[tuple[Layer, Integers]]) -> list[str]:
+        if len(layers) > 1:
+            return [layer.name for layer, own in layers for _node in own]
+        layer, own = layers[0]
+        named = {(place.lon, place.lat): place.name for place in self.study.manifest.places}
+        return (
+            [named.get((lon, lat), "") for lon, lat in layer.nodes[own].tolist()]
+            if named
+            else [""] * len(own)
+        )
+
+
+def compute_map(study: Study, request: MapRequest, max_values: int | None = None) -> MapResult:
+    selection = select(study.info, request)
+    result = MapResult(study, request, selection, _region(study, request))
+    count = sum(len(result.inside(layer)) for layer in study.layers)
+    if not count and not any(result.raster(layer) for layer in study.layers):
+        raise ParameterError(
+            region=_(
+                "It lies outside the study, whose nodes lie within {extent}.",
+                extent=extent_text(study.layers[0].geometry),
+            )
+        )
+    selection.check_size(count, max_values)
+    return result
+
+
+def _region(study: Study, request: MapRequest) -> Region:
+    if request.region:
+        west, east, south, north = request.region
+        return west, east if east > west else east + 360, south, north
+    geometry = study.layers[0].geometry
+    width, height = geometry.east - geometry.west, geometry.north - geometry.south
+    margin = (
+        max(steps(study.layers[0])) if geometry.has_surface else max(0.5, 0.1 * max(width, height))
+    )
+    # A profile or a long coast still gets a sheet with room beside it.
+    across = min(max(margin, (height / _MAX_ASPECT - width) / 2), (360 - width) / 2)
+    up = max(margin, (width / _MAX_ASPECT - height) / 2)
+    south, north = (
+        min(max(y, -MAX_MAP_LATITUDE), MAX_MAP_LATITUDE)
+        for y in (geometry.south - up, geometry.north + up)
+    )
+    if north - south < 1e-3:
+        raise ParameterError(region=_("Maps end at latitude {x}°.", x=f"{MAX_MAP_LATITUDE:g}"))
+    return geometry.west - across, geometry.east + across, south, north

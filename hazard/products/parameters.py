@@ -1,0 +1,149 @@
+"""How a parameter is declared once, for the form, the address and the command alike."""
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Self
+
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.notation import parse_number, plain, shorten, split_list
+
+_MAX_TEXT = 20_000
+
+
+@dataclass(frozen=True)
+class Parameter:
+    label: str
+    help: str
+    read: Callable[[list[str]], Any]  # From the texts that were given; ValueError if wrong.
+    metavar: str = "TEXT"
+    choices: Mapping[str, str] = field(default_factory=dict)  # Value to label.
+    is_list: bool = False
+
+
+def declare(
+    default: Any, label: str, help: str, read: Callable[[list[str]], Any], metavar: str, **more: Any
+) -> Any:
+    parameter = Parameter(label, help, read, metavar, is_list=isinstance(default, tuple), **more)
+    return field(default=default, metadata={"parameter": parameter})
+
+
+def choice(default: str, label: str, help: str, choices: Mapping[str, str]) -> Any:
+    read = single(lambda text: one_of(text, choices))
+    return declare(
+        default, label, help, read, "|".join(key for key in choices if key), choices=choices
+    )
+
+
+def one_of(text: str, choices: Mapping[str, str]) -> str:
+    if text.lower() not in choices:
+        options = ", ".join(key for key in choices if key)
+        raise ValueError(
+            _("“{text}” is not one of: {choices}.", text=shorten(text), choices=options)
+        )
+    return text.lower()
+
+
+def single(read: Callable[[str], Any]) -> Callable[[list[str]], Any]:
+    def read_one(texts: list[str]) -> Any:
+        if len(set(texts)) > 1:
+            raise ValueError(_("Give one value only."))
+        return read(texts[0])
+
+    return read_one
+
+
+def several(read: Callable[[str], Any], most: int) -> Callable[[list[str]], Any]:
+    """A list without repeats, typed in one text or in several."""
+
+    def read_all(texts: list[str]) -> tuple[Any, ...]:
+        items = tuple(dict.fromkeys(read(item) for text in texts for item in split_list(text)))
+        if not 1 <= len(items) <= most:
+            raise ValueError(_("Give from 1 to {n} values.", n=most))
+        return items
+
+    return read_all
+
+
+def in_order(texts: list[str]) -> list[str]:
+    """The items of a list in which place matters: one text with all, or one form field each."""
+    if "" in texts:
+        raise ValueError(_("Fill in every field of this group."))
+    return texts if len(texts) > 1 else split_list(texts[0].replace("/", ";"))
+
+
+def between(low: float, high: float) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        value = parse_number(text)
+        if not low <= value <= high:
+            raise ValueError(
+                _(
+                    "{x} is not between {low} and {high}.",
+                    x=plain(value),
+                    low=plain(low),
+                    high=plain(high),
+                )
+            )
+        return value
+
+    return read
+
+
+def spell(value: object) -> str:
+    """A value as text that reads back to exactly the same."""
+    if isinstance(value, float):
+        text = repr(float(value)).removesuffix(".0")
+        return text + "0" if re.fullmatch(r"[1-9]\.\d{3}", text) else text  # Never like thousands.
+    return str(getattr(value, "key", value))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """Make one with `parse`, which checks every parameter and names each wrong one."""
+
+    @classmethod
+    def parameters(cls) -> dict[str, Parameter]:
+        return {item.name: item.metadata["parameter"] for item in fields(cls)}
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> Self:
+        """Each value is a text, a number, or a sequence of them. Other names are ignored."""
+        values, errors = {}, {}
+        for name, parameter in cls.parameters().items():
+            texts = _texts(given.get(name))
+            try:
+                if sum(map(len, texts)) > _MAX_TEXT:
+                    raise ValueError(_("This is too long."))
+                if any(texts):
+                    values[name] = parameter.read(texts)
+            except ValueError as error:
+                errors[name] = str(error)
+        request = cls(**values)
+        errors = request.conflicts(set(errors) | set(values)) | errors
+        if errors:
+            raise ParameterError(**errors)
+        return request
+
+    def conflicts(self, given: set[str]) -> dict[str, str]:
+        """What is missing or contradictory among the parameters that were `given`."""
+        return {}
+
+    def query(self) -> list[tuple[str, str]]:
+        """The parameters that differ from their defaults, such that `parse` gives this again."""
+        pairs = []
+        for item in fields(self):
+            value = getattr(self, item.name)
+            if value != item.default:
+                pairs += [
+                    (item.name, spell(one))
+                    for one in (value if isinstance(value, tuple) else [value])
+                ]
+        return pairs
+
+
+def _texts(value: Any) -> list[str]:
+    if value is None:
+        return []
+    is_sequence = hasattr(value, "__iter__") and not isinstance(value, str)
+    return [spell(item).strip() for item in (value if is_sequence else [value])]

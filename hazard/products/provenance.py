@@ -1,0 +1,121 @@
+"""What a result came from and how, in words. Pages, figures and files all print these lines."""
+
+from urllib.parse import urlencode
+
+from hazard import __version__
+from hazard.i18n import N_, _, in_language
+from hazard.notation import plain
+from hazard.products.requests import HazardRequest
+from hazard.products.selection import Selection, statistic_label
+from hazard.study.catalog import StudyInfo
+
+Lines = list[tuple[str, str]]
+
+_ALONG = {
+    "loglog": N_("log-log along the curve"),
+    "linear": N_("ln level linear in return period (biased about 5% low)"),
+}
+_AVERAGE = {
+    "curves": N_("weighted mean of the branch curves"),
+    "values": N_("weighted mean of the branch values"),
+}
+_SD = {
+    "weighted": N_("weighted SD of the branch values"),
+    "unbiased": N_("unbiased weighted SD of the branch values"),
+    "log": N_("SD of the logarithms of the branch values; mean + SD is mean·exp(SD)"),
+}
+
+
+def years(return_period: float) -> str:
+    """A return period for reading: one from a probability is 474.56, not 474.5610791."""
+    return plain(round(return_period, 2 if return_period >= 10 else 4))
+
+
+def program() -> str:
+    return f"Hazard Portal {__version__}"
+
+
+def method_text(selection: Selection, in_space: str, statistics: tuple[str, ...] = ()) -> str:
+    method, statistics = selection.method, statistics or selection.statistics
+    along = _(_ALONG[method.along])
+    if not selection.info.manifest.holds_curves:
+        along += " " + _("(the study holds only maps, whose values are the curve's points)")
+    parts = [along, in_space]
+    for statistic in dict.fromkeys(name.removesuffix("+sd") for name in statistics):
+        parts.append(_statistic_text(selection, statistic))
+    if selection.has_spread and "mean+sd" in statistics:
+        parts.append(_(_SD[method.sd]))
+    return "; ".join(dict.fromkeys(part for part in parts if part))
+
+
+def _statistic_text(selection: Selection, statistic: str) -> str:
+    method = selection.method
+    ready = [about for about in selection.measures if method.serves_ready_made(statistic, about)]
+    texts = []
+    if ready:
+        where = (
+            ""
+            if len(ready) == len(selection.measures)
+            else f" ({', '.join(str(a.measure) for a in ready)})"
+        )
+        texts.append(
+            _("{statistic} as given in the files", statistic=statistic_label(statistic).lower())
+            + where
+        )
+    if len(ready) < len(selection.measures) and selection.has_spread:
+        computed = {"mean": _AVERAGE[method.average], "sd": _SD[method.sd]}
+        texts.append(
+            _(computed.get(statistic, N_("fractiles of the branch curves by cumulative weight")))
+        )
+    return "; ".join(texts) or _("one branch")
+
+
+def weights_text(selection: Selection, *, short: bool = False) -> str:
+    info, method = selection.info, selection.method
+    if not method.weights:
+        return ""
+    names = [branch.name for branch in info.manifest.branches] if short else info.branch_labels
+    pairs = "; ".join(
+        f"{name}: {plain(weight, 4 if short else 6)}"
+        for name, weight in zip(names, method.weights, strict=True)
+    )
+    return f"{pairs} ({_('of the study') if method.uses_ready_made else _('set in this request')})"
+
+
+def study_lines(info: StudyInfo) -> Lines:
+    publication = info.publication
+    lines = [
+        (_("Study"), f"{info.title} ({info.name})"),
+        (_("Notice"), info.notice),
+        (_("Institution"), in_language(publication.institution)),
+        (_("Citation"), in_language(publication.citation)),
+        (_("Licence"), in_language(publication.licence)),
+        (_("Checksum"), info.manifest.checksum),
+    ]
+    return [line for line in lines if line[1]]
+
+
+def describe(selection: Selection, request: HazardRequest, in_space: str) -> Lines:
+    lines = [
+        *study_lines(selection.info),
+        (_("Parameters"), urlencode(request.query())),
+        (_("Method"), method_text(selection, in_space)),
+        (_("Weights"), weights_text(selection)),
+        (_("Version"), program()),
+    ]
+    return [line for line in lines if line[1]]
+
+
+def caption(selection: Selection, method: str) -> list[str]:
+    """The small print of a figure."""
+    info, weights = selection.info, weights_text(selection, short=True)
+    if len(weights) > 900:
+        weights = _(
+            "{n} branches; the text files list their weights", n=len(selection.method.weights)
+        )
+    lines = [
+        (_("Study"), f"{info.title} ({info.name}, {info.manifest.checksum[:12]}). {program()}"),
+        (_("Method"), method),
+        (_("Weights"), weights),
+    ]
+    return [f"{label}: {text}." for label, text in lines if text]

@@ -1,0 +1,123 @@
+"""A request applied to one study: which measures, return periods, statistics, weights and units."""
+
+import math
+from dataclasses import dataclass
+
+from hazard.analysis.estimates import Hazard, Method
+from hazard.errors import ParameterError, TooLargeError
+from hazard.i18n import _
+from hazard.measures import Measure, conversion
+from hazard.products.requests import STATISTICS, HazardRequest
+from hazard.sphere import Floats
+from hazard.study.catalog import StudyInfo
+from hazard.study.manifest import MeasureInfo
+
+# The form shows weights with six digits; sent back unchanged, they are still the study's own.
+_SAME_WEIGHT = 1e-5
+
+
+@dataclass(frozen=True)
+class Selection:
+    info: StudyInfo
+    measures: tuple[MeasureInfo, ...]
+    return_periods: tuple[float, ...]
+    statistics: tuple[str, ...]
+    method: Method
+    units: str
+
+    @property
+    def has_spread(self) -> bool:
+        return sum(weight > 0 for weight in self.method.weights) > 1
+
+    @property
+    def spread_remarks(self) -> list[str]:
+        if self.has_spread or {"sd", "mean+sd"} & set(self.statistics):
+            return []  # An SD that was asked for carries a flag instead.
+        return [_("With a single branch, or only a mean, there is no spread: no SD is given.")]
+
+    @property
+    def size(self) -> int:
+        """Values for each site or node."""
+        return len(self.measures) * len(self.return_periods) * len(self.statistics)
+
+    def hazard(self, cells: Floats, about: MeasureInfo) -> Hazard:
+        return Hazard(cells, about, self.info.manifest, self.method)
+
+    def unit(self, about: MeasureInfo, statistic: str = "mean") -> str:
+        if statistic == "sd" and self.method.sd == "log":
+            return "ln"
+        return self.units if self.units and about.measure.is_acceleration else about.unit
+
+    def factor(self, about: MeasureInfo, statistic: str = "mean") -> float:
+        """From the stored unit to that of the result."""
+        unit = self.unit(about, statistic)
+        return 1.0 if unit == "ln" else conversion(about.unit, unit)
+
+    def check_size(self, points: int, limit: int | None) -> None:
+        if limit and points * self.size > limit:
+            raise TooLargeError(
+                _(
+                    "That makes {n} values, and the limit is {limit}. "
+                    "Choose fewer sites, periods or return periods, or use the command.",
+                    n=points * self.size,
+                    limit=limit,
+                )
+            )
+
+
+def select(info: StudyInfo, request: HazardRequest) -> Selection:
+    method = _method(info, request)
+    statistics = request.stat or ("mean", "mean+sd")[: 1 + (sum(map(bool, method.weights)) > 1)]
+    statistics += tuple(f"q{fraction:g}" for fraction in request.fractiles)
+    return_periods = tuple(sorted(request.tr))
+    if request.poe and request.years:
+        return_periods = (-request.years / math.log1p(-request.poe),)
+    measures = _measures(info, request.period)
+    return Selection(
+        info, measures, return_periods, tuple(dict.fromkeys(statistics)), method, request.units
+    )
+
+
+def statistic_label(statistic: str) -> str:
+    if statistic in STATISTICS:
+        return _(STATISTICS[statistic])
+    return _("{fraction} fractile", fraction=statistic[1:])
+
+
+def _measures(info: StudyInfo, wanted: tuple[Measure, ...]) -> tuple[MeasureInfo, ...]:
+    stored = info.manifest.measures
+    keys = [about.measure.key for about in stored]
+    for measure in wanted:
+        if measure.key not in keys:
+            raise ParameterError(
+                period=_(
+                    "The study has no period {period}, and periods are never interpolated. "
+                    "It has: {periods}.",
+                    period=measure.key,
+                    periods=", ".join(keys),
+                )
+            )
+    chosen = {measure.key for measure in wanted}
+    return tuple(about for about in stored if not chosen or about.measure.key in chosen)
+
+
+def _method(info: StudyInfo, request: HazardRequest) -> Method:
+    own = tuple(branch.weight for branch in info.manifest.branches)
+    weights = own
+    if request.weights:
+        if not own:
+            raise ParameterError(weights=_("This study has no branches to weigh."))
+        if len(request.weights) != len(own):
+            raise ParameterError(
+                weights=_(
+                    "There are {n} branches, so give {n} weights, in this order: {names}.",
+                    n=len(own),
+                    names=", ".join(info.branch_labels),
+                )
+            )
+        weights = tuple(weight / sum(request.weights) for weight in request.weights)
+        if all(math.isclose(a, b, rel_tol=_SAME_WEIGHT) for a, b in zip(weights, own, strict=True)):
+            weights = own
+    # Maps have no curves to average.
+    average = request.average if info.manifest.holds_curves else "values"
+    return Method(weights, weights == own, average, request.sd, request.along)

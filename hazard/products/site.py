@@ -1,0 +1,264 @@
+"""The hazard at one site."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.analysis.estimates import Hazard
+from hazard.analysis.flags import Flag
+from hazard.analysis.spatial import (
+    MAX_RADIUS_IN_SPACINGS,
+    ON_NODE_KM,
+    Neighbours,
+    choose_layers,
+    default_radius_km,
+)
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.measures import unit_label
+from hazard.notation import fold, plain, position, significant
+from hazard.products.about import extent_text
+from hazard.products.provenance import Lines, describe, years
+from hazard.products.requests import SPATIAL_METHODS, SiteRequest, SitesRequest
+from hazard.products.selection import Selection, select, statistic_label
+from hazard.products.values import Values
+from hazard.sphere import Floats, wrap
+from hazard.study.study import Layer, Study
+
+
+@dataclass(frozen=True)
+class UsedNode:
+    index: int
+    lon: float
+    lat: float
+    distance_km: float
+    weight: float
+
+
+@dataclass(frozen=True)
+class SiteResult:
+    study: Study
+    request: SiteRequest
+    selection: Selection
+    lon: float
+    lat: float
+    layer: Layer
+    nodes: list[UsedNode]
+    hazards: list[Hazard]  # The site's interpolated curves, one for each measure.
+    table: Values
+
+    @property
+    def values(self) -> Floats:
+        """(measures, return periods, statistics); NaN where there is none."""
+        return self.table.values[..., 0]
+
+    @property
+    def flags(self) -> np.ndarray:
+        return self.table.flags[..., 0]
+
+    @property
+    def label(self) -> str:
+        where = position(self.lon, self.lat)
+        return f"{self.request.name} ({where})" if self.request.name else where
+
+    def node_hazard(self, measure: int) -> Hazard:
+        """The curves of the nodes that were used."""
+        about = self.selection.measures[measure]
+        return self.selection.hazard(
+            self.layer.cells[about.measure][:, [n.index for n in self.nodes]], about
+        )
+
+    @property
+    def in_space(self) -> str:
+        nearest = self.nodes[0].distance_km
+        if nearest <= ON_NODE_KM:
+            text = _("the site is a node of the study")
+        elif not self.layer.geometry.has_surface:
+            text = _("the computed site {km} km away", km=significant(nearest, 2))
+        else:
+            text = spatial_text(self.layer, self.request)
+        if len(self.study.layers) > 1:
+            text += "; " + _("grid “{name}”", name=self.layer.name)
+        return text
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        """Every flag in plain words, with the range of each curve that fell short."""
+        remarks = self.table.remarks
+        for hazard, flags in zip(self.hazards, self.flags, strict=True):
+            for statistic, by_period in zip(self.selection.statistics, flags.T, strict=True):
+                for flag in (Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
+                    if (by_period & flag).any():
+                        remarks.append(self._shortfall(hazard, statistic, flag, by_period))
+        return remarks
+
+    @cached_property
+    def provenance(self) -> Lines:
+        return describe(self.selection, self.request, self.in_space)
+
+    def _shortfall(self, hazard: Hazard, statistic: str, flag: Flag, flags: np.ndarray) -> str:
+        asked = [
+            years(tr)
+            for tr, f in zip(self.selection.return_periods, flags, strict=True)
+            if f & flag
+        ]
+        parts = [
+            _(
+                "{measure}, {statistic}, {tr} years:",
+                measure=hazard.about.measure,
+                statistic=statistic_label(statistic),
+                tr=", ".join(asked),
+            ),
+            self._bound(hazard, statistic, flag is Flag.BELOW_RANGE),
+            _covered_text(*hazard.covered(statistic)),
+        ]
+        return " ".join(part for part in parts if part)
+
+    def _bound(self, hazard: Hazard, statistic: str, is_below: bool) -> str:
+        by_branch = "sd" in statistic or (
+            statistic == "mean" and hazard.method.average == "values" and hazard.used
+        )
+        curves = hazard.curves("mean" if by_branch else statistic)
+        assert curves is not None
+        is_map = not hazard.manifest.holds_curves
+        known = (curves[0] if is_map else hazard.axis)[~np.isnan(curves[0])]
+        if is_below and not is_map and hazard.manifest.time_frame:
+            # Where the probability has saturated, the curve says nothing of the level.
+            known = known[max(0, int((curves[0] >= 1 - 1e-6).sum())) :]
+        if not len(known) or (by_branch and is_map):
+            return ""
+        level = known[0 if is_below else -1] * self.selection.factor(hazard.about)
+        bound = f"{'<' if is_below else '>'} {plain(level, 4)} {unit_label(self.selection.unit(hazard.about))}"
+        return (
+            _("a branch is {bound}.", bound=bound)
+            if by_branch
+            else _("the value is {bound}.", bound=bound)
+        )
+
+
+def _covered_text(shortest: float, longest: float) -> str:
+    if not math.isfinite(shortest) or shortest > longest:
+        return _("The curve covers no return period.")
+    if math.isinf(longest):
+        return _("The curve covers {low} years and more.", low=significant(shortest, 3))
+    return _(
+        "The curve covers {low} to {high} years.",
+        low=significant(shortest, 3),
+        high=significant(longest, 3),
+    )
+
+
+def spatial_text(layer: Layer, request: SitesRequest) -> str:
+    if not layer.geometry.has_surface:
+        return _("the computed sites, without interpolation")
+    text = _(SPATIAL_METHODS[request.spatial]).lower()
+    if request.spatial.startswith("idw"):
+        radius = request.radius or default_radius_km(layer.geometry)
+        text += " " + _("within {km} km", km=significant(radius, 3))
+    return _("in space, {method}", method=text)
+
+
+def check_spatial(study: Study, request: SitesRequest) -> None:
+    geometry = study.layers[0].geometry
+    if request.spatial == "bilinear" and geometry.kind == "scattered":
+        raise ParameterError(
+            spatial=_("The nodes of this study are not on a grid of longitude and latitude.")
+        )
+    low, high = geometry.spacing_km, MAX_RADIUS_IN_SPACINGS * geometry.spacing_km
+    if request.radius and geometry.has_surface and not low <= request.radius <= high:
+        raise ParameterError(
+            radius=_(
+                "Give from one to five node spacings: {low} to {high} km.",
+                low=plain(low * 1.005, 3),
+                high=plain(high * 0.995, 3),
+            )
+        )
+
+
+def compute_site(study: Study, request: SiteRequest) -> SiteResult:
+    selection = select(study.info, request)
+    check_spatial(study, request)
+    lon, lat = _coordinates(study, request)
+    found = _locate(study, request, lon, lat)
+    if found is None:
+        raise ParameterError(lon=outside_message(study, request, lon, lat))
+    layer, near = found
+    table = Values.empty(selection, np.array([[lon, lat]]), [request.name])
+    hazards = [selection.hazard(near.blend(layer.cells[a.measure]), a) for a in selection.measures]
+    for index, hazard in enumerate(hazards):
+        table.fill(index, slice(None), hazard, near.flags)
+    nodes = [
+        UsedNode(
+            int(index),
+            float(layer.nodes[index, 0]),
+            float(layer.nodes[index, 1]),
+            float(km),
+            float(weight),
+        )
+        for index, km, weight in zip(
+            near.index[0], near.distance_km[0], near.weights[0], strict=True
+        )
+        if weight > 0
+    ]
+    return SiteResult(study, request, selection, lon, lat, layer, nodes, hazards, table)
+
+
+def _coordinates(study: Study, request: SiteRequest) -> tuple[float, float]:
+    if request.lon is not None and request.lat is not None:
+        return request.lon, request.lat
+    places = [place for place in study.info.places if fold(place.name) == fold(request.name)]
+    if len({(place.lon, place.lat) for place in places}) != 1:
+        raise ParameterError(
+            name=_("The study lists no single place of this name. Give the coordinates.")
+        )
+    return float(wrap(places[0].lon)), places[0].lat
+
+
+def _locate(
+    study: Study, request: SitesRequest, lon: float, lat: float
+) -> tuple[Layer, Neighbours] | None:
+    if abs(lat) > 90:
+        return None
+    number, _sites, near = choose_layers(
+        study.layers, np.array([[lon, lat]]), request.spatial, request.radius
+    )[0]
+    return None if near.flags[0] & Flag.OUTSIDE else (study.layers[number], near)
+
+
+def outside_message(study: Study, request: SitesRequest, lon: float, lat: float) -> str:
+    parts = [
+        _(
+            "The site (longitude {lon}, latitude {lat}) is outside the study, "
+            "whose nodes lie within {extent}.",
+            lon=plain(lon, 8),
+            lat=plain(lat, 8),
+            extent=extent_text(study.layers[0].geometry),
+        )
+    ]
+    swapped, unsigned = (
+        _("Longitude and latitude may be swapped:"),
+        _("A minus sign may be missing or too many:"),
+    )
+    guesses = [
+        (swapped, lat, lon),
+        (unsigned, -lon, lat),
+        (unsigned, lon, -lat),
+        (unsigned, -lon, -lat),
+    ]
+    both = _("They may be swapped, and a minus sign missing:")
+    guesses += [(both, -lat, lon), (both, lat, -lon), (both, -lat, -lon)]
+    for hint, x, y in guesses:
+        if _locate(study, request, x, y):
+            inside = _(
+                "longitude {lon}, latitude {lat} is inside.", lon=plain(x, 8), lat=plain(y, 8)
+            )
+            return " ".join([*parts, hint, inside])
+    geometry = study.layers[0].geometry
+    if geometry.has_surface:
+        parts.append(_("No node is within {km} km of it.", km=significant(geometry.spacing_km, 3)))
+    else:
+        names = "; ".join(place.name for place in study.info.places[:10])
+        parts.append(_("The study has only separate sites, such as: {names}.", names=names))
+    return " ".join(parts)

@@ -1,0 +1,190 @@
+"""The sources and earthquakes behind a site's hazard, where the study has them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.analysis.contributions import (
+    Event,
+    by_magnitude_and_distance,
+    mean_event,
+    modal_event,
+    source_shares,
+)
+from hazard.exports.tables import Cell
+from hazard.i18n import _
+from hazard.measures import Measure, conversion, unit_label
+from hazard.notation import position, significant
+from hazard.products.site import SiteResult
+from hazard.readers.model import Disaggregation
+from hazard.sphere import Floats, distance_km
+from hazard.study.manifest import MeasureInfo
+
+COLUMNS = (
+    "lon",
+    "lat",
+    "site_distance_km",
+    "measure",
+    "period_s",
+    "tr_years",
+    "level",
+    "unit",
+    "branch",
+    "kind",
+    "source",
+    "magnitude",
+    "distance_km",
+    "epsilon",
+    "share",
+)
+
+
+@dataclass(frozen=True)
+class Contribution:
+    lon: float
+    lat: float
+    site_distance_km: float
+    measure: Measure
+    return_period: float
+    level: float
+    unit: str
+    branch: str
+    sources: tuple[tuple[str, float], ...] = ()  # Name and share, the largest first.
+    event: Disaggregation | None = None
+
+    @property
+    def title(self) -> str:
+        return _(
+            "{measure} above {level} {unit}, {tr} years",
+            measure=self.measure,
+            level=significant(self.level, 3),
+            unit=unit_label(self.unit),
+            tr=significant(self.return_period, 3),
+        )
+
+    @property
+    def origin(self) -> str:
+        return _(
+            "From the nearest computed site, {where}, {km} km away, at the nearest computed "
+            "return period, for “{branch}”. Not interpolated, and not reweighted.",
+            where=position(self.lon, self.lat),
+            km=f"{self.site_distance_km:.1f}",
+            branch=self.branch,
+        )
+
+    @property
+    def bins(self) -> Floats:
+        return by_magnitude_and_distance(self.event) if self.event else np.empty((0, 4))
+
+    @property
+    def events(self) -> dict[str, Event]:
+        return (
+            {"mean": mean_event(self.event), "mode": modal_event(self.event)} if self.event else {}
+        )
+
+    @property
+    def ranking(self) -> list[tuple[str, Event, float | None]]:
+        """The mean and modal event, then the bins that contribute most, with their shares."""
+        ranked: list[tuple[str, Event, float | None]] = [
+            (_("Mean event"), self.events["mean"], None)
+        ]
+        for place, (magnitude, distance, epsilon, share) in enumerate(self.bins[:10].tolist(), 1):
+            event = Event(magnitude, distance, None if math.isnan(epsilon) else epsilon)
+            ranked.append((_("Modal event") if place == 1 else str(place), event, share))
+        return ranked
+
+    def rows(self) -> Iterator[tuple[Cell, ...]]:
+        where = round(self.lon, 5), round(self.lat, 5), round(self.site_distance_km, 2)
+        case = (
+            *where,
+            self.measure.kind,
+            self.measure.period,
+            self.return_period,
+            self.level,
+            self.unit,
+            self.branch,
+        )
+        for name, share in self.sources:
+            yield (*case, "source", name, None, None, None, share)
+        for kind, event in self.events.items():
+            yield (*case, kind, "", event.magnitude, event.distance_km, event.epsilon, None)
+        for row in self.event.bins.tolist() if self.event else []:
+            yield (*case, "bin", "", *(float(f"{number:.6g}") for number in row))
+
+
+def contributions(result: SiteResult) -> list[Contribution]:
+    found = [
+        item
+        for about in result.selection.measures
+        for return_period in result.selection.return_periods
+        for item in (
+            *_by_source(result, about, return_period),
+            *_by_event(result, about, return_period),
+        )
+    ]
+    return list({(c.measure, c.return_period, c.branch, bool(c.event)): c for c in found}.values())
+
+
+def _by_source(
+    result: SiteResult, about: MeasureInfo, return_period: float
+) -> Iterator[Contribution]:
+    """Of the branch with the most weight."""
+    names = [branch.name for branch in result.study.manifest.branches]
+    weights = dict(zip(names, result.selection.method.weights, strict=True))
+    own = [
+        item
+        for item in result.study.source_curves
+        if item.measure == about.measure and weights.get(item.branch)
+    ]
+    if not own:
+        return
+    item = max(own, key=lambda item: weights[item.branch])
+    if found := source_shares(item, result.lon, result.lat, return_period):
+        unit = result.selection.unit(about)
+        ranked = sorted(
+            zip(item.sources, found.shares.tolist(), strict=True), key=lambda pair: -pair[1]
+        )
+        yield Contribution(
+            found.lon,
+            found.lat,
+            float(distance_km(result.lon, result.lat, found.lon, found.lat)),
+            about.measure,
+            found.return_period,
+            found.level * conversion(item.unit, unit),
+            unit,
+            item.branch,
+            sources=tuple(pair for pair in ranked if pair[1] > 0),
+        )
+
+
+def _by_event(
+    result: SiteResult, about: MeasureInfo, return_period: float
+) -> Iterator[Contribution]:
+    """Of the mean where the files have it, else of each branch that they have."""
+    own = [item for item in result.study.disaggregations if item.measure == about.measure]
+    if not own:
+        return
+    distances = distance_km(
+        result.lon, result.lat, [item.lon for item in own], [item.lat for item in own]
+    )
+    own = [item for item, km in zip(own, distances, strict=True) if km == distances.min()]
+    nearest = min(
+        (item.return_period for item in own), key=lambda tr: abs(math.log(tr / return_period))
+    )
+    own = [item for item in own if item.return_period == nearest]
+    unit = result.selection.unit(about)
+    for item in [item for item in own if item.branch == "mean"] or own:
+        level = item.level * conversion(item.unit, unit)
+        yield Contribution(
+            item.lon,
+            item.lat,
+            float(distances.min()),
+            about.measure,
+            nearest,
+            level,
+            unit,
+            item.branch,
+            event=item,
+        )

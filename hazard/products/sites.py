@@ -1,0 +1,128 @@
+"""The hazard at many sites: a list in, a table out."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from hazard.analysis.flags import flag_names
+from hazard.analysis.spatial import choose_layers
+from hazard.exports.tables import Cell
+from hazard.i18n import _
+from hazard.products.provenance import Lines, describe, years
+from hazard.products.requests import SitesRequest
+from hazard.products.selection import Selection, select
+from hazard.products.site import check_spatial, spatial_text
+from hazard.products.values import COLUMNS, Values
+from hazard.readers.site_list import SiteList
+from hazard.study.study import Study
+
+BAD_ROW = "bad_row"
+_CHUNK = 20_000
+
+
+@dataclass(frozen=True)
+class SitesResult:
+    study: Study
+    request: SitesRequest
+    selection: Selection
+    sites: SiteList
+    table: Values
+    layer_names: list[str]  # The grid that answered each site.
+
+    @cached_property
+    def provenance(self) -> Lines:
+        return describe(
+            self.selection, self.request, spatial_text(self.study.layers[0], self.request)
+        )
+
+    @cached_property
+    def remarks(self) -> list[str]:
+        remarks = self.table.remarks
+        if problems := [
+            f"{line}: {text}"
+            for line, text in zip(self.sites.lines, self.sites.problems, strict=True)
+            if text
+        ]:
+            remarks.append(f"{BAD_ROW}: " + _("No value: the row has no usable coordinates."))
+            remarks += [_("Line {problem}", problem=problem) for problem in problems[:10]]
+        return remarks
+
+    def tidy_columns(self) -> list[str]:
+        """The common columns, then the user's others."""
+        own = [self.sites.headings[column] for column in self.sites.other_columns]
+        return [
+            *COLUMNS,
+            *(f"input_{name}" if name in (*COLUMNS, "grid") else name for name in own),
+            *self._grid_heading,
+        ]
+
+    def tidy_rows(self) -> Iterator[tuple[Cell, ...]]:
+        rows = self.table.rows()
+        for site, (cells, problem) in enumerate(
+            zip(self.sites.rows, self.sites.problems, strict=True)
+        ):
+            own = (*(cells[column] for column in self.sites.other_columns), *self._grid(site))
+            for _case in range(self.selection.size):
+                row = next(rows)
+                yield (*row[:-1], BAD_ROW if problem else row[-1], *own)
+
+    def wide_columns(self) -> list[str]:
+        """The user's columns as they were, then one for each value."""
+        measures, return_periods = self.selection.measures, self.selection.return_periods
+        cases = [
+            f"{measures[m].measure.slug} {years(return_periods[t])}yr {labels[3]} ({unit})"
+            for (m, t, _s), labels, unit in self.table.cases()
+        ]
+        return [*self.sites.headings, *cases, "flag", "remark", *self._grid_heading]
+
+    def wide_rows(self) -> Iterator[tuple[Cell, ...]]:
+        index = tuple(np.array([case[0] for case in self.table.cases()]).T)
+        values, flags = self.table.values[index].T, self.table.flags[index].T
+        headings = self.wide_columns()[len(self.sites.headings) :]
+        for site, (cells, problem) in enumerate(
+            zip(self.sites.rows, self.sites.problems, strict=True)
+        ):
+            shared = np.bitwise_and.reduce(flags[site])
+            some = [
+                f"{headings[k]}: {flag_names(flags[site, k] & ~shared)}"
+                for k in np.flatnonzero(flags[site] != shared)
+            ]
+            flag = BAD_ROW if problem else flag_names(np.bitwise_or.reduce(flags[site]))
+            yield (
+                *cells,
+                *values[site].tolist(),
+                flag,
+                problem or "; ".join(some),
+                *self._grid(site),
+            )
+
+    @property
+    def _grid_heading(self) -> list[str]:
+        return ["grid"] if len(self.study.layers) > 1 else []
+
+    def _grid(self, site: int) -> list[str]:
+        return [self.layer_names[site]] if len(self.study.layers) > 1 else []
+
+
+def compute_sites(
+    study: Study, request: SitesRequest, sites: SiteList, max_values: int | None = None
+) -> SitesResult:
+    selection = select(study.info, request)
+    check_spatial(study, request)
+    selection.check_size(len(sites.points), max_values)
+    table = Values.empty(selection, sites.points, sites.names)
+    layer_names = np.full(len(sites.points), "", object)
+    usable = np.flatnonzero(~np.isnan(sites.points).any(axis=1))
+    for start in range(0, len(usable), _CHUNK):
+        chunk = usable[start : start + _CHUNK]
+        for number, own, near in choose_layers(
+            study.layers, sites.points[chunk], request.spatial, request.radius
+        ):
+            layer = study.layers[number]
+            layer_names[chunk[own[near.weights.any(axis=1)]]] = layer.name
+            for index, about in enumerate(selection.measures):
+                hazard = selection.hazard(near.blend(layer.cells[about.measure]), about)
+                table.fill(index, chunk[own], hazard, near.flags)
+    return SitesResult(study, request, selection, sites, table, layer_names.tolist())

@@ -1,0 +1,17 @@
+"""The tables that a list of sites offers."""
+
+from hazard.exports.tables import write_csv
+from hazard.exports.workbook import write_workbook
+from hazard.products.sites import SitesResult
+from hazard.products.table_files import common_recipes, header, text_recipe
+from hazard.products.workshop import Recipe, recipe
+
+
+def sites_recipes(result: SitesResult) -> list[Recipe]:
+    """Besides the tidy table, the user's own rows with a column for each value."""
+    columns, rows = result.wide_columns(), result.wide_rows
+    return [
+        *common_recipes(result),
+        text_recipe("sites.csv", lambda out: write_csv(out, header(result), columns, rows())),
+        recipe("sites.xlsx", lambda path: write_workbook(path, header(result), columns, rows())),
+    ]

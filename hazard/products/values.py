@@ -1,0 +1,101 @@
+"""The numbers of a result, and their tidy rows."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hazard.analysis.along import Flags
+from hazard.analysis.estimates import Hazard
+from hazard.analysis.flags import Flag, flag_names, meaning
+from hazard.exports.tables import Cell
+from hazard.products.selection import Selection
+from hazard.sphere import Floats
+
+COLUMNS = (
+    "name",
+    "lon",
+    "lat",
+    "measure",
+    "period_s",
+    "tr_years",
+    "statistic",
+    "value",
+    "unit",
+    "flag",
+)
+
+
+@dataclass(frozen=True)
+class Values:
+    """Arrays are (measures, return periods, statistics, points), in the units of the result."""
+
+    selection: Selection
+    points: Floats  # (points, 2)
+    names: Sequence[str]
+    values: Floats  # NaN where the flag says why
+    flags: Flags
+
+    @classmethod
+    def empty(cls, selection: Selection, points: Floats, names: Sequence[str]) -> "Values":
+        shape = (
+            len(selection.measures),
+            len(selection.return_periods),
+            len(selection.statistics),
+            len(points),
+        )
+        return cls(selection, points, names, np.full(shape, np.nan), np.zeros(shape, np.uint8))
+
+    def fill(
+        self,
+        measure: int,
+        where: slice | np.ndarray,
+        hazard: Hazard,
+        place_flags: Flags | None = None,
+    ) -> None:
+        """Compute one measure at some of the points."""
+        selection = self.selection
+        factors = [[selection.factor(hazard.about, name)] for name in selection.statistics]
+        for row, return_period in enumerate(selection.return_periods):
+            values, flags = hazard.estimate(selection.statistics, return_period)
+            if place_flags is not None:
+                flags = np.where(place_flags & Flag.OUTSIDE, place_flags, flags | place_flags)
+            self.values[measure, row][:, where] = values * factors
+            self.flags[measure, row][:, where] = flags
+
+    @property
+    def remarks(self) -> list[str]:
+        """Every flag that occurs, in plain words."""
+        raised = Flag(int(np.bitwise_or.reduce(self.flags, axis=None)))
+        return [
+            f"{flag_names(flag)}: {meaning(flag)}" for flag in raised
+        ] + self.selection.spread_remarks
+
+    def cases(self) -> list[tuple[tuple[int, int, int], tuple[Cell, ...], str]]:
+        """Each value's index, its measure, period, Tr and statistic, and its unit."""
+        selection = self.selection
+        return [
+            (
+                (m, t, s),
+                (about.measure.kind, about.measure.period, years, name),
+                selection.unit(about, name),
+            )
+            for t, years in enumerate(selection.return_periods)
+            for s, name in enumerate(selection.statistics)
+            for m, about in enumerate(selection.measures)
+        ]
+
+    def rows(self) -> Iterator[tuple[Cell, ...]]:
+        """In the order of `COLUMNS`, point by point."""
+        cases = self.cases()
+        index = tuple(np.array([case[0] for case in cases]).T)
+        spelled = {flags: flag_names(flags) for flags in np.unique(self.flags).tolist()}
+        for point, (name, position) in enumerate(
+            zip(self.names, self.points.tolist(), strict=True)
+        ):
+            values, flags = (
+                self.values[(*index, point)].tolist(),
+                self.flags[(*index, point)].tolist(),
+            )
+            for (_index, labels, unit), value, flag in zip(cases, values, flags, strict=True):
+                yield (name, *position, *labels, value, unit, spelled[flag])
