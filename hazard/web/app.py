@@ -1,0 +1,83 @@
+"""The application factory."""
+
+import logging
+import time
+from contextlib import suppress
+from urllib.parse import urlencode
+
+from flask import Flask, g, request
+
+from hazard import __version__
+from hazard.config import Settings, load_settings
+from hazard.i18n import LANGUAGES, _, current_language, in_language
+from hazard.notation import plain, position, significant
+from hazard.paths import shipped
+from hazard.web import context, failures, pages, responses, results, site_lists, uploads
+from hazard.web.clients import BehindProxies
+
+
+def create_app(settings: Settings | None = None) -> Flask:
+    settings = settings or load_settings()
+    forms = shipped("forms")
+    app = Flask("hazard", template_folder=forms / "templates", static_folder=forms / "static")
+    app.config.update(HAZARD=settings, MAX_CONTENT_LENGTH=100_000, SEND_FILE_MAX_AGE_DEFAULT=86_400)
+    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_env.globals.update(
+        _=_,
+        link=context.link,
+        in_language=in_language,
+        plain=plain,
+        position=position,
+        significant=significant,
+        settings=settings,
+        version=__version__,
+        language=current_language.get,
+        language_links=_language_links,
+        form_token=lambda: context.derived(context.owner_secret(), "form"),
+    )
+    for module in (pages, results, site_lists, uploads):
+        app.register_blueprint(module.blueprint)
+    app.before_request(_begin)
+    app.after_request(responses.finish)
+    app.teardown_request(_end)
+    failures.register(app)
+    app.wsgi_app = BehindProxies(app.wsgi_app, settings.trusted_proxies)  # type: ignore[method-assign]
+    _log_to_stderr()
+    return app
+
+
+def _begin() -> None:
+    g.started = time.perf_counter()
+    chosen = request.args.get("lang")
+    if chosen not in LANGUAGES:
+        spoken = (tag.lower()[:2] for tag, quality in request.accept_languages if quality)
+        chosen = next((code for code in spoken if code in LANGUAGES), context.settings().language)
+    current_language.set(chosen)
+    # Files expire even if nobody asks for a new result.
+    if request.endpoint == "pages.index":
+        with suppress(OSError):
+            context.work_directories().tidy()
+
+
+def _end(_error: BaseException | None) -> None:
+    current_language.set("en")
+
+
+def _language_links() -> list[tuple[str, str, str]]:
+    """Code, name and address of this page in each other language."""
+    kept = [(name, value) for name, value in request.args.items(multi=True) if name != "lang"]
+    page = request.script_root + "/upload" if request.blueprint == "uploads" else ""
+    return [
+        (code, name, f"{page}?{urlencode([*kept, ('lang', code)])}")
+        for code, name in LANGUAGES.items()
+        if code != current_language.get()
+    ]
+
+
+def _log_to_stderr() -> None:
+    log = logging.getLogger("hazard")
+    if not log.handlers:
+        handler = logging.StreamHandler()
+        handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)

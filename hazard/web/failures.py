@@ -1,0 +1,61 @@
+"""Error pages: one plain message, and never a traceback."""
+
+import errno
+import logging
+
+from flask import Flask, Response, make_response, render_template
+from werkzeug.exceptions import HTTPException
+
+from hazard import errors
+from hazard.i18n import N_, _
+
+# The first that fits.
+_STATUS = (
+    (errors.NotFoundError, 404),
+    (errors.OutdatedError, 409),
+    (errors.TooLargeError, 413),
+    (errors.TooManyRequestsError, 429),
+    (errors.UnavailableError, 503),
+    (errors.HazardError, 400),
+)
+_RETRY_SECONDS = {429: 60, 503: 10}
+_MESSAGES = {
+    403: N_("The form has expired, or the browser blocks its cookie. Open the form again."),
+    404: N_("There is no such page."),
+    413: N_("This is too long."),
+}
+
+
+def register(app: Flask) -> None:
+    app.register_error_handler(Exception, _answer)
+
+
+def _answer(error: Exception) -> Response:
+    status, message = _describe(error)
+    response = make_response(render_template("error.html", status=status, message=message), status)
+    if status in _RETRY_SECONDS:
+        response.headers["Retry-After"] = str(_RETRY_SECONDS[status])
+    if isinstance(error, HTTPException):
+        response.headers.update(
+            (k, v) for k, v in error.get_headers() if k in ("Allow", "Content-Range")
+        )
+    return response
+
+
+def _describe(error: Exception) -> tuple[int, str]:
+    if isinstance(error, errors.HazardError):
+        return next(status for kind, status in _STATUS if isinstance(error, kind)), str(error)
+    if isinstance(error, HTTPException) and error.code:
+        return error.code, _(_MESSAGES.get(error.code, N_("The request is not understood.")))
+    log = logging.getLogger("hazard")
+    if isinstance(error, OSError) and error.errno in (
+        errno.ENOSPC,
+        errno.EDQUOT,
+        errno.EFBIG,
+        errno.EACCES,
+        errno.EROFS,
+    ):
+        log.error("A file cannot be written: %s", error)
+        return 503, _("The server cannot write files just now. Try again later.")
+    log.error("Unexpected error", exc_info=error)
+    return 500, _("Something went wrong on the server. It is in the log.")

@@ -1,0 +1,57 @@
+"""A request's parameters as a form: what was typed, and what was wrong with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from hazard.i18n import _
+from hazard.notation import split_list
+from hazard.products.parameters import Parameter, Request, spell
+
+# The name under which a message that belongs to no field is shown.
+WHOLE_FORM = "form"
+
+
+@dataclass
+class Form:
+    kind: type[Request]
+    given: Mapping[str, list[str]]
+    errors: dict[str, str] = field(default_factory=dict)
+
+    @property
+    def is_submitted(self) -> bool:
+        return any(name in self.given for name in self.kind.parameters())
+
+    def __getitem__(self, name: str) -> Parameter:
+        return self.kind.parameters()[name]
+
+    def text(self, name: str, untouched: str = "") -> str:
+        """What was typed; `untouched` in a form that has not been sent yet."""
+        if not self.is_submitted:
+            return untouched
+        return "; ".join(text for text in self.given.get(name, []) if text)
+
+    def chosen(self, name: str) -> list[str]:
+        """The ticked or selected values, however the address spelled them."""
+        texts = [text.strip() for text in self.given.get(name, [])]
+        try:
+            value = self[name].read(texts) if any(texts) else getattr(self.kind(), name)
+        except ValueError:
+            return texts
+        return [spell(item) for item in (value if isinstance(value, tuple) else [value])]
+
+    def group(self, name: str, defaults: list[str]) -> list[str]:
+        """One text for each field of a group, such as the weights."""
+        texts = self.given.get(name, [])
+        if len(texts) == 1:
+            texts = split_list(texts[0].replace("/", ";"))
+        return (texts + [""] * len(defaults))[: len(defaults)] if any(texts) else defaults
+
+    def differs(self, *names: str) -> bool:
+        """Whether a folded part of the form has something to show."""
+        defaults = Form(self.kind, {})
+        return any(
+            name in self.errors or self.chosen(name) != defaults.chosen(name) for name in names
+        )
+
+    def label(self, name: str) -> str:
+        return _(self[name].label) if name in self.kind.parameters() else ""

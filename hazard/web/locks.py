@@ -1,0 +1,58 @@
+"""Locks between processes. The kernel drops them when their holder dies, so none gets stuck."""
+
+import fcntl
+import os
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+
+_POLL_SECONDS = 0.05
+
+
+@contextmanager
+def locked(path: Path, how: int = fcntl.LOCK_EX, *, is_folder: bool = False) -> Iterator[int]:
+    """Lock a file, which is created, or a folder. `filelock` has no shared locks on folders."""
+    descriptor = os.open(
+        path, os.O_RDONLY | os.O_DIRECTORY if is_folder else os.O_RDWR | os.O_CREAT, 0o600
+    )
+    try:
+        fcntl.flock(descriptor, how)
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+@contextmanager
+def one_of(folder: Path, kind: str, count: int, patience: float) -> Iterator[None]:
+    """Hold any one of `count` places; TimeoutError if none comes free in `patience` seconds."""
+    folder.mkdir(parents=True, exist_ok=True)
+    deadline = time.monotonic() + patience
+    with ExitStack() as stack:
+        while not any(_take(stack, folder / f"{kind}-{number}") for number in range(count)):
+            if time.monotonic() >= deadline:
+                raise TimeoutError
+            time.sleep(_POLL_SECONDS)
+        yield
+
+
+def _take(stack: ExitStack, path: Path) -> bool:
+    try:
+        stack.enter_context(locked(path, fcntl.LOCK_EX | fcntl.LOCK_NB))
+    except BlockingIOError:
+        return False
+    return True
+
+
+def read_numbers(descriptor: int, count: int) -> list[int]:
+    """The counters in a small locked file; zeros if it is new or torn."""
+    words = os.pread(descriptor, 100, 0).split()
+    return (
+        [int(word) for word in words]
+        if len(words) == count and all(map(bytes.isdigit, words))
+        else [0] * count
+    )
+
+
+def write_numbers(descriptor: int, *numbers: int) -> None:
+    os.pwrite(descriptor, " ".join(map(str, numbers)).ljust(64).encode(), 0)

@@ -1,0 +1,73 @@
+"""The front page, the page about a study, and the service's own small routes."""
+
+from flask import Blueprint, Response, abort, render_template, send_file
+from flask.typing import ResponseReturnValue
+
+from hazard.errors import HazardError
+from hazard.products.about import facts, measure_rows
+from hazard.products.requests import SiteRequest
+from hazard.study.catalog import StudyInfo
+from hazard.web.context import catalog, find_study, is_imported, own_uploads, settings
+from hazard.web.forms import Form
+
+blueprint = Blueprint("pages", __name__)
+
+
+@blueprint.get("/")
+def index() -> str:
+    """One study that cannot be read does not hide the others."""
+    studies: list[StudyInfo] = []
+    problems = []
+    for name in [
+        *(name for name, folder in own_uploads().items() if is_imported(folder)),
+        *catalog().names(),
+    ]:
+        try:
+            studies.append(find_study(name))
+        except HazardError as error:
+            problems.append(str(error))
+    return render_template(
+        "index.html", studies=studies, problems=problems, form=Form(SiteRequest, {})
+    )
+
+
+@blueprint.get("/studies/<study>")
+@blueprint.get("/studies/<study>/about")
+def about(study: str) -> str:
+    info = find_study(study)
+    return render_template("about.html", info=info, facts=facts(info), measures=measure_rows(info))
+
+
+@blueprint.get("/studies/<study>/about/files/<name>")
+def about_file(study: str, name: str) -> Response:
+    from hazard.products.about_files import about_recipes
+    from hazard.study.study import load
+    from hazard.web import downloads
+
+    opened = load(find_study(study))
+    downloads.check_current(opened.info)
+    return downloads.send(
+        downloads.folder_name("about", opened.info, None),
+        about_recipes(opened),
+        name,
+        f"{study}_{name}",
+    )
+
+
+@blueprint.get("/healthz")
+def healthz() -> ResponseReturnValue:
+    return "ok\n", {"Content-Type": "text/plain; charset=utf-8", "Cache-Control": "no-store"}
+
+
+@blueprint.get("/robots.txt")
+def robots() -> ResponseReturnValue:
+    """A crawler that followed every download link would draw every figure."""
+    return "User-agent: *\nDisallow: /*?\n", {"Content-Type": "text/plain; charset=utf-8"}
+
+
+@blueprint.get("/logo")
+def logo() -> Response:
+    path = settings().home / settings().logo
+    if not settings().logo or not path.is_file():
+        abort(404)
+    return send_file(path)

@@ -1,0 +1,143 @@
+"""The site and map forms, their results and their files. NumPy loads only for a result."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from hazard.errors import ParameterError, TooLargeError
+from hazard.i18n import _
+from hazard.products.parameters import one_of
+from hazard.products.requests import HazardRequest, MapRequest, SiteRequest
+from hazard.study.catalog import StudyInfo
+from hazard.web.context import as_lists, find_study, settings
+from hazard.web.forms import WHOLE_FORM, Form
+
+if TYPE_CHECKING:
+    from hazard.products.workshop import Recipe
+
+blueprint = Blueprint("results", __name__, url_prefix="/studies/<study>")
+
+
+@dataclass(frozen=True)
+class _Answer:
+    asked: HazardRequest
+    info: StudyInfo  # Of the arrays that were opened, should an import have come between.
+    recipes: list["Recipe"]
+    page: Callable[[], dict[str, Any]]
+
+
+def _answer_site(info: StudyInfo) -> _Answer:
+    from hazard.products.site import compute_site
+    from hazard.products.site_files import site_recipes
+    from hazard.study.study import load
+    from hazard.web.site_page import site_page
+
+    asked = SiteRequest.parse(as_lists(request.args))
+    result = compute_site(load(info), asked)
+    return _Answer(asked, result.study.info, site_recipes(result), lambda: site_page(result))
+
+
+def _answer_map(info: StudyInfo) -> _Answer:
+    from hazard.products.map_files import grid_stems, map_recipes
+    from hazard.products.maps import compute_map
+    from hazard.study.study import load
+    from hazard.system import why_no_sheets
+
+    asked = MapRequest.parse(as_lists(request.args))
+    result = compute_map(load(info), asked, settings().result_values)
+    if result.selection.size > settings().sheets:
+        raise TooLargeError(
+            _(
+                "That makes {n} sheets, and the limit is {limit}. "
+                "Choose fewer periods or return periods.",
+                n=result.selection.size,
+                limit=settings().sheets,
+            )
+        )
+    page = {"result": result, "no_sheets": why_no_sheets(), "grid_stems": grid_stems}
+    return _Answer(
+        asked,
+        result.study.info,
+        map_recipes(result, seconds=settings().drawing_seconds),
+        lambda: page,
+    )
+
+
+_PRODUCTS: dict[str, tuple[type[HazardRequest], Callable[[StudyInfo], _Answer]]] = {
+    "site": (SiteRequest, _answer_site),
+    "map": (MapRequest, _answer_map),
+}
+
+
+def _page(product: str, study: str) -> ResponseReturnValue:
+    info, (kind, answer_for) = find_study(study), _PRODUCTS[product]
+    form = Form(kind, as_lists(request.args))
+    if form.is_submitted:
+        try:
+            return _result(product, form, answer_for(info))
+        except ParameterError as error:
+            form.errors = {
+                name if name in kind.parameters() else WHOLE_FORM: text
+                for name, text in error.messages.items()
+            }
+        except TooLargeError as error:
+            form.errors = {WHOLE_FORM: str(error)}
+    return render_template(f"{product}.html", info=info, form=form), 400 if form.errors else 200
+
+
+def _result(product: str, form: Form, answer: _Answer) -> ResponseReturnValue:
+    from hazard.products.table_files import FORMAT_FILES
+    from hazard.web import downloads
+
+    folder = downloads.folder_name(product, answer.info, answer.asked)
+    if wanted := request.args.get("format"):
+        try:
+            name = FORMAT_FILES[one_of(wanted, FORMAT_FILES)]
+        except ValueError as error:
+            raise ParameterError(format=f"format: {error}") from error
+        return downloads.send(
+            folder, answer.recipes, name, f"{answer.info.name}_{name}", is_counted=True
+        )
+    downloads.record(folder, answer.recipes)
+    return render_template(
+        f"{product}_result.html",
+        info=answer.info,
+        form=form,
+        file=downloads.file_links(f"results.{product}_file", answer.info, answer.asked),
+        offered={name for one in answer.recipes if one.is_offered for name in one.names},
+        **answer.page(),
+    )
+
+
+def _file(product: str, study: str, name: str) -> ResponseReturnValue:
+    from hazard.web import downloads
+
+    info = find_study(study)
+    downloads.check_current(info)
+    answer = _PRODUCTS[product][1](info)
+    downloads.check_current(answer.info)
+    folder = downloads.folder_name(product, answer.info, answer.asked)
+    return downloads.send(folder, answer.recipes, name, f"{info.name}_{name}")
+
+
+@blueprint.get("/site")
+def site(study: str) -> ResponseReturnValue:
+    return _page("site", study)
+
+
+@blueprint.get("/site/files/<name>")
+def site_file(study: str, name: str) -> ResponseReturnValue:
+    return _file("site", study, name)
+
+
+@blueprint.get("/map", endpoint="map")
+def map_page(study: str) -> ResponseReturnValue:
+    return _page("map", study)
+
+
+@blueprint.get("/map/files/<name>")
+def map_file(study: str, name: str) -> ResponseReturnValue:
+    return _file("map", study, name)

@@ -1,0 +1,62 @@
+"""A site's result, arranged for its page."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from hazard.analysis.flags import flag_names
+from hazard.measures import unit_label
+from hazard.notation import significant
+from hazard.products.curve_tables import mean_curves
+from hazard.products.provenance import years
+from hazard.products.selection import statistic_label
+from hazard.products.site import SiteResult
+from hazard.products.site_contributions import contributions
+
+
+@dataclass(frozen=True)
+class ValueTable:
+    columns: list[str]
+    rows: list[tuple[str, list[tuple[str, str]]]]  # A measure, and each cell's number and flags.
+
+
+def site_page(result: SiteResult) -> dict[str, Any]:
+    selection = result.selection
+    is_acceleration = [about.measure.is_acceleration for about in selection.measures]
+    return {
+        "result": result,
+        "return_periods": [years(return_period) for return_period in selection.return_periods],
+        "spectrum": _table(result, [m for m, wanted in enumerate(is_acceleration) if wanted]),
+        "velocity": _table(result, [m for m, wanted in enumerate(is_acceleration) if not wanted]),
+        "curves": [
+            (
+                hazard.about.measure,
+                unit_label(selection.unit(hazard.about)),
+                mean_curves(selection, hazard)[0].points(),
+            )
+            for hazard in result.hazards
+        ],
+        "contributions": contributions(result),
+    }
+
+
+def _table(result: SiteResult, measures: list[int]) -> ValueTable | None:
+    if not measures:
+        return None
+    selection = result.selection
+    first = selection.measures[measures[0]]
+    columns = [
+        f"{statistic_label(name)} ({unit_label(selection.unit(first, name))})"
+        for name in selection.statistics
+    ]
+    rows = []
+    for m in measures:
+        cells = zip(
+            result.values[m].ravel().tolist(), result.flags[m].ravel().tolist(), strict=True
+        )
+        rows.append(
+            (
+                str(selection.measures[m].measure),
+                [(significant(value), flag_names(flags)) for value, flags in cells],
+            )
+        )
+    return ValueTable(columns, rows)

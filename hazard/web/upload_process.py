@@ -1,0 +1,42 @@
+"""The process that imports the upload in the current folder, and prints the outcome as JSON."""
+
+import json
+import sys
+from pathlib import Path
+from typing import Any
+
+from hazard.errors import HazardError, ParameterError
+from hazard.i18n import language
+from hazard.products.import_request import ImportRequest
+from hazard.readers.gather import Limits
+from hazard.readers.source import natural_order
+from hazard.study.catalog import Catalog
+from hazard.study.importing import import_study
+from hazard.web.context import UPLOADED_STUDY
+from hazard.web.uploads import FILES
+
+
+def run(job: dict[str, Any]) -> dict[str, Any]:
+    given: dict[str, list[str]] = {}
+    for name, text in job["query"]:
+        given.setdefault(name, []).append(text)
+    files = sorted(
+        Path(FILES).glob("*/*"), key=lambda path: natural_order(f"{path.name}/{path.parent.name}")
+    )
+    title = Path("title.toml")
+    names = ", ".join(path.name for path in files[:2]) + (", …" if len(files) > 2 else "")
+    title.write_text(f"title = {json.dumps(names, ensure_ascii=False)}\n", "utf-8")
+    try:
+        options = ImportRequest.parse(given).options(Limits(**job["limits"]))
+        import_study(Catalog(Path.cwd()), UPLOADED_STUDY, files, options, settings=title)
+    except ParameterError as error:
+        return {"parameters": error.messages}
+    except HazardError as error:
+        return {"error": str(error), "kind": type(error).__name__}
+    return {}
+
+
+if __name__ == "__main__":
+    received = json.loads(sys.argv[1])
+    with language(received["language"]):
+        print(json.dumps(run(received)))

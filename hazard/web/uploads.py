@@ -1,0 +1,172 @@
+"""A visitor's own results: uploaded, read in the work directory, and private to their browser."""
+
+import hmac
+import json
+import secrets
+import shutil
+import sys
+from dataclasses import asdict
+from pathlib import Path, PureWindowsPath
+
+from flask import Blueprint, Response, abort, make_response, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from hazard.errors import HazardError, ParameterError, TooLargeError
+from hazard.i18n import _, current_language
+from hazard.products.import_request import ImportRequest
+from hazard.study.catalog import UPLOAD_PREFIX
+from hazard.web import context
+from hazard.web.context import OWNER_COOKIE, derived, link, owner_secret, settings, work_directories
+from hazard.web.forms import WHOLE_FORM, Form
+from hazard.web.limits import drawing_slot, queue_ticket
+
+blueprint = Blueprint("uploads", __name__, url_prefix="/upload")
+
+FILES = "files"
+_OTHER_FIELDS = 50
+
+
+@blueprint.before_request
+def _require_uploads() -> None:
+    if not settings().uploads:
+        abort(404)
+
+
+def _page(form: Form, status: int = 200, pending: str = "") -> Response:
+    secret = owner_secret() or secrets.token_urlsafe(32)
+    page = render_template("upload.html", form=form, token=derived(secret, "form"), pending=pending)
+    response = make_response(page, status)
+    response.set_cookie(
+        OWNER_COOKIE,
+        secret,
+        max_age=3600 * (settings().upload_hours + 24),
+        path=request.script_root or "/",
+        secure=request.is_secure,
+        httponly=True,
+        samesite="Lax",
+    )
+    return response
+
+
+def _check_origin() -> None:
+    """Before the body is read, so that a forged upload costs nothing."""
+    if not owner_secret() or request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+        abort(403)
+
+
+def _check_token() -> None:
+    if not hmac.compare_digest(
+        request.form.get("token", "").encode(), derived(owner_secret(), "form").encode()
+    ):
+        abort(403)
+
+
+@blueprint.get("")
+def form() -> Response:
+    return _page(Form(ImportRequest, {}))
+
+
+@blueprint.post("")
+def receive() -> ResponseReturnValue:
+    _check_origin()
+    limits = settings()
+    request.max_content_length = limits.upload_mb * 10**6
+    request.max_form_parts = limits.upload_files + _OTHER_FIELDS
+    try:
+        _check_token()
+    except RequestEntityTooLarge:
+        text = _(
+            "The limits are {mb} MB and {n} files.", mb=limits.upload_mb, n=limits.upload_files
+        )
+        return _page(Form(ImportRequest, {}, {FILES: text}), 413)
+    files = [file for file in request.files.getlist(FILES) if file]
+    if not files:
+        return _page(
+            Form(
+                ImportRequest,
+                context.as_lists(request.form),
+                {FILES: _("Choose at least one file.")},
+            ),
+            400,
+        )
+    name = UPLOAD_PREFIX + secrets.token_hex(6)
+    return _read(name, context.client(), files)
+
+
+@blueprint.post("/<name>")
+def complete(name: str) -> ResponseReturnValue:
+    """The answers to what the files lack. The files need not cross a slow link again."""
+    _check_origin()
+    _check_token()
+    folder = context.find_upload(name)
+    if context.is_imported(folder):
+        return redirect(link("pages.about", study=name), 303)
+    return _read(name, folder.parent.name, [])
+
+
+@blueprint.post("/<name>/remove")
+def remove(name: str) -> ResponseReturnValue:
+    _check_origin()
+    _check_token()
+    work_directories().remove(context.find_upload(name))
+    return redirect(link("pages.index"), 303)
+
+
+def _read(name: str, client: str, files: list[FileStorage]) -> ResponseReturnValue:
+    filled = Form(ImportRequest, context.as_lists(request.form))
+    try:
+        with work_directories().using(client, context.upload_folder_name(name)) as folder:
+            _save(files, folder / FILES)
+            _import(folder, ImportRequest.parse(filled.given))
+        return redirect(link("pages.about", study=name), 303)
+    except ParameterError as error:
+        filled.errors = error.messages
+        return _page(filled, 400, pending=name)
+    except _Refusal as error:
+        # Naming the columns may yet make a table readable; a file that is too large stays so.
+        filled.errors = {WHOLE_FORM: str(error)}
+        if not error.is_too_large:
+            return _page(filled, 400, pending=name)
+        work_directories().remove(folder)
+        return _page(filled, 413)
+
+
+def _save(files: list[FileStorage], folder: Path) -> None:
+    for file in files:
+        base = PureWindowsPath(file.filename or "").name
+        name = "".join(c if c.isprintable() else "_" for c in base).lstrip(". ")
+        name = name.encode()[-150:].decode(errors="ignore").lstrip(".") or "file"
+        # Runs often share a file name; the second of a name goes into a second folder.
+        path = next(
+            p for n in range(1, len(files) + 1) if not (p := folder / str(n) / name).exists()
+        )
+        path.parent.mkdir(parents=True, exist_ok=True)
+        file.save(path)
+
+
+class _Refusal(HazardError):
+    def __init__(self, message: str, is_too_large: bool) -> None:
+        super().__init__(message)
+        self.is_too_large = is_too_large
+
+
+def _import(folder: Path, asked: ImportRequest) -> None:
+    """In a process of its own, which can be stopped and whose memory is given back."""
+    from hazard.readers.gather import Limits
+    from hazard.system import python_environment, run_program
+
+    limits = settings()
+    allowed = Limits(limits.upload_files, limits.upload_unpacked_mb * 10**6, limits.upload_nodes)
+    job = {"query": asked.query(), "limits": asdict(allowed), "language": current_language.get()}
+    command = [sys.executable, "-P", "-m", "hazard.web.upload_process", json.dumps(job)]
+    with queue_ticket(limits), drawing_slot(limits):
+        outcome = json.loads(
+            run_program(command, folder, limits.import_seconds, python_environment())
+        )
+    if "parameters" in outcome:
+        raise ParameterError(**outcome["parameters"])
+    if "error" in outcome:
+        raise _Refusal(outcome["error"], outcome["kind"] == TooLargeError.__name__)
+    shutil.rmtree(folder / FILES, ignore_errors=True)

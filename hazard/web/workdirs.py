@@ -1,0 +1,170 @@
+"""`results/<client>/<result or upload>/`, and the rules that keep it small without cron."""
+
+import fcntl
+import os
+import secrets
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from hazard.config import Settings
+from hazard.study.catalog import UPLOAD_PREFIX
+from hazard.web.limits import RATE_FILE, count_request
+from hazard.web.locks import locked, read_numbers, write_numbers
+
+_SWEEP_SECONDS = 60
+_USAGE_FILE = ".usage"
+_TRASH = ".trash-"
+# Sweeping to a little below the limit keeps the next request from sweeping again.
+_LOW_WATER = 0.9
+
+
+@dataclass(frozen=True)
+class WorkDirectories:
+    settings: Settings
+
+    @property
+    def root(self) -> Path:
+        return self.settings.results
+
+    @contextmanager
+    def using(self, client: str, name: str, *, is_counted: bool = True) -> Iterator[Path]:
+        """A folder that nobody removes meanwhile. A new one always counts against the rate."""
+        folder = self.root / client / name
+        is_new, growth = not folder.exists(), 0
+        try:
+            with ExitStack() as stack:
+                self._enter(stack, folder, is_counted or is_new)
+                if is_new:
+                    self._apply_quota(folder)
+                elif not is_upload(folder):
+                    os.utime(folder)
+                before = _size(folder)
+                try:
+                    yield folder
+                finally:
+                    growth = _size(folder) - before
+        finally:
+            with suppress(OSError):
+                self.tidy(growth)
+
+    def _enter(self, stack: ExitStack, folder: Path, is_counted: bool) -> None:
+        """A sweep may take the folder between making and locking it; then make it again."""
+        self.root.mkdir(parents=True, exist_ok=True)
+        for _attempt in range(20):
+            with suppress(FileNotFoundError, FileExistsError):
+                folder.parent.mkdir(0o700, exist_ok=True)
+                if is_counted:
+                    count_request(self.settings, folder.parent)
+                    is_counted = False
+                folder.mkdir(exist_ok=True)
+                descriptor = stack.enter_context(locked(folder, fcntl.LOCK_SH, is_folder=True))
+                if os.fstat(descriptor).st_ino == folder.stat().st_ino:
+                    return
+        raise FileNotFoundError(folder)
+
+    def _apply_quota(self, new: Path) -> None:
+        kept = (
+            self.settings.uploads_per_client if is_upload(new) else self.settings.results_per_client
+        )
+        others = [f for f in _folders(new.parent) if is_upload(f) == is_upload(new) and f != new]
+        for folder in sorted(others, key=_last_used, reverse=True)[kept - 1 :]:
+            self.remove(folder)
+
+    def tidy(self, growth: int = 0) -> None:
+        """Sweep once a minute, and at once when the running total passes the size limit."""
+        with locked(self.root / _USAGE_FILE) as descriptor:
+            swept, total = read_numbers(descriptor, 2)
+            total = max(0, total + growth)
+            if (
+                not 0 <= time.time() - swept < _SWEEP_SECONDS
+                or total > self.settings.results_mb * 10**6
+            ):
+                swept, total = int(time.time()), self.sweep()[1]
+            write_numbers(descriptor, swept, total)
+
+    def sweep(self, *, everything: bool = False) -> tuple[int, int]:
+        """Remove what is too old or too much. Gives the folders removed and the bytes left."""
+        folders = sorted(
+            (f for client in _folders(self.root) for f in _folders(client)), key=_last_used
+        )
+        sizes = {folder: _size(folder) for folder in folders}
+        total, limit, removed = sum(sizes.values()), self.settings.results_mb * 10**6, 0
+        target = _LOW_WATER * limit if total > limit else limit
+        # Results can be made again and uploads cannot, so uploads go last.
+        for folder in sorted(folders, key=is_upload):
+            if (everything or total > target or self.has_expired(folder)) and self.remove(folder):
+                total, removed = total - sizes[folder], removed + 1
+        for trash in self.root.glob(_TRASH + "*"):
+            shutil.rmtree(trash, ignore_errors=True)
+        for client in _folders(self.root):
+            _forget_if_idle(client, everything)
+        return removed, total
+
+    def has_expired(self, folder: Path) -> bool:
+        hours = self.settings.upload_hours if is_upload(folder) else self.settings.results_hours
+        return time.time() - _last_used(folder) > 3600 * hours
+
+    def remove(self, folder: Path) -> bool:
+        """Unless it is in use. A download under way keeps its open file."""
+        trash = self.root / f"{_TRASH}{secrets.token_hex(8)}"
+        try:
+            with locked(folder, fcntl.LOCK_EX | fcntl.LOCK_NB, is_folder=True) as descriptor:
+                if os.fstat(descriptor).st_ino != folder.stat().st_ino:
+                    return False
+                folder.rename(trash)
+        except OSError:
+            return False
+        shutil.rmtree(trash, ignore_errors=True)
+        for derived in self.root.glob(f"*/*-of-{folder.name}") if is_upload(folder) else []:
+            self.remove(derived)
+        return True
+
+
+def is_upload(folder: Path) -> bool:
+    return folder.name.startswith(UPLOAD_PREFIX)
+
+
+def _folders(parent: Path) -> list[Path]:
+    try:
+        with os.scandir(parent) as entries:
+            return [
+                Path(e.path)
+                for e in entries
+                if e.name[0] != "." and e.is_dir(follow_symlinks=False)
+            ]
+    except FileNotFoundError:
+        return []
+
+
+def _last_used(path: Path) -> float:
+    try:
+        return path.stat().st_mtime
+    except FileNotFoundError:
+        return 0.0
+
+
+def _size(folder: Path) -> int:
+    total = 0
+    with suppress(FileNotFoundError), os.scandir(folder) as entries:
+        for entry in entries:
+            with suppress(FileNotFoundError):
+                total += (
+                    _size(Path(entry.path))
+                    if entry.is_dir(follow_symlinks=False)
+                    else entry.stat().st_size
+                )
+    return total
+
+
+def _forget_if_idle(client: Path, at_once: bool) -> None:
+    """The folder's name is the visitor's address, which must not outlive their files."""
+    if not _folders(client) and (
+        at_once or time.time() - _last_used(client / RATE_FILE) > _SWEEP_SECONDS
+    ):
+        with suppress(OSError):
+            (client / RATE_FILE).unlink(missing_ok=True)
+            client.rmdir()
