@@ -8,7 +8,7 @@ ABOVE_RANGE = "#555555"
 NO_VALUE = "#a3a3a3"
 NOTICE = "#9c1c12"
 # Black lines and labels must still show on the darkest band.
-_DARKEST = 0.8
+_DARKEST = 0.72
 
 
 def hazard_colour(share: float) -> str:

@@ -49,7 +49,8 @@ def draw_surroundings(canvas: Canvas, frame: Frame, sheet: Sheet) -> bytes:
 def _box(
     colour: str, left: float, bottom: float, width: float, height: float
 ) -> tuple[str, list[Floats]]:
-    return colour, [np.add([[0, 0], [width, 0], [width, height], [0, height]], [left, bottom])]
+    right, top = left + width, bottom + height
+    return colour, [np.array([[left, bottom], [right, bottom], [right, top], [left, top]])]
 
 
 def _colour_bar(sheet: Sheet, top: float) -> tuple[Filled, list[Text]]:

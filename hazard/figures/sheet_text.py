@@ -17,8 +17,6 @@ def escaped(text: str) -> str:
 
 
 def _escaped_letter(letter: str) -> str:
-    if letter == "@":
-        return "@@"
     if ord(letter) > 255:
         base = unicodedata.normalize("NFKD", letter).encode("latin-1", "ignore").decode("latin-1")
         return "".join(map(_escaped_letter, base)) or ("" if unicodedata.combining(letter) else "?")

@@ -72,7 +72,8 @@ def features(result: MapResult, sheet: MapSheet, *, with_bands: bool = True) -> 
 def write_xyz(result: MapResult, sheet: MapSheet, number: int, out: TextIO) -> None:
     """The nodes that have a value."""
     layer, values = result.study.layers[number], result.values(sheet)[number][0]
-    write_comments(out, [*sheet_header(result, sheet), (_("Columns"), "lon,lat,value")])
+    write_comments(out, sheet_header(result, sheet))
+    out.write("# lon,lat,value\n")
     for node in result.inside(layer):
         if not np.isnan(values[node]):
             out.write(

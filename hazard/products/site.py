@@ -130,7 +130,8 @@ class SiteResult:
         if not len(known) or (by_branch and is_map):
             return ""
         level = known[0 if is_below else -1] * self.selection.factor(hazard.about)
-        bound = f"{'<' if is_below else '>'} {plain(level, 4)} {unit_label(self.selection.unit(hazard.about))}"
+        unit = unit_label(self.selection.unit(hazard.about))
+        bound = f"{'<' if is_below else '>'} {plain(level, 4)} {unit}"
         return (
             _("a branch is {bound}.", bound=bound)
             if by_branch

@@ -35,6 +35,8 @@ _HEMISPHERE = re.compile(r"\b(w|o|west|oeste|s|south|sur|n|north|norte|e|east|es
 
 
 def role_of(heading: str) -> str | None:
+    if re.match(r"(?i)sa ?\( ?[\d.]", heading):
+        return None  # A measure, whose brackets are no decoration.
     words = " ".join(_DECORATION.sub(" ", re.sub(r"[_-]", " ", fold(heading))).split())
     if words in _ROLE_OF:
         return _ROLE_OF[words]

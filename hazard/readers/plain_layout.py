@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from hazard.errors import ParameterError
 from hazard.i18n import _
-from hazard.measures import ACCELERATION_UNITS, Measure, unit_named
+from hazard.measures import Measure, unit_named
 from hazard.notation import fold, is_number
 from hazard.readers.delimited import Row, Sheet, ambiguous_thousands
 from hazard.readers.headings import ROLES, find_columns, find_header
@@ -31,8 +31,8 @@ class Layout:
     measure: Measure | None = None
 
 
-def find_layout(sheet: Sheet, options: ImportOptions) -> Layout | None:
-    """The layout, or None if the sheet is no table of hazard."""
+def find_layouts(sheet: Sheet, options: ImportOptions) -> list[Layout]:
+    """None if the sheet is no table of hazard."""
     if unknown := options.columns.keys() - {*ROLES, PATTERN_ROLE}:
         choices = ", ".join((*ROLES, PATTERN_ROLE))
         raise ParameterError(
@@ -41,14 +41,15 @@ def find_layout(sheet: Sheet, options: ImportOptions) -> Layout | None:
     named = {role: text for role, text in options.columns.items() if role != PATTERN_ROLE}
     header = find_header(sheet, named)
     if not header:
-        return None
+        return []
     columns = find_columns(sheet, header, named=named)
     for role in named.keys() - columns.keys():
         raise ParameterError(column=no_such_column(sheet, named[role]))
-    layout = _wide(sheet, header, columns, options) or _long(header, columns)
-    if layout and options.quantity and layout.quantity not in (None, options.quantity):
-        raise contradiction("quantity", sheet.source, str(layout.quantity), options.quantity)
-    return layout
+    wide = _wide(sheet, header, columns, options)
+    layouts = [wide] if wide else _long(header, columns)
+    if layouts and options.quantity and layouts[0].quantity not in (None, options.quantity):
+        raise contradiction("quantity", sheet.source, str(layouts[0].quantity), options.quantity)
+    return layouts
 
 
 def no_such_column(sheet: Sheet, heading: str) -> str:
@@ -90,26 +91,31 @@ def _wide(
     return None
 
 
-def _long(header: Row, columns: dict[str, int]) -> Layout | None:
-    layout = Layout(header, columns, {}, "value")
-    if "level" not in columns:
-        # A single map may be headed by its measure: `PGA (g)`.
-        named = {c: m for c, cell in enumerate(header.cells) if (m := Measure.named(_bare(cell)))}
-        others = [c for c, cell in enumerate(header.cells) if fold(cell) == "z"]
-        if len(named) + len(others) != 1:
-            return None
-        columns["level"] = [*named, *others][0]
-        layout.measure = named.get(columns["level"])
-    heading = header.cells[columns["level"]]
-    if (bracket := _unit_bracket(heading)) and (
-        unit := unit_named(bracket[1])
-    ) in ACCELERATION_UNITS:
-        layout.unit = unit
-    if "rate" in columns:
-        layout.quantity = "rate"
-    elif "probability" in columns:
-        layout.quantity = "probability"
-    return layout
+def _long(header: Row, columns: dict[str, int]) -> list[Layout]:
+    """One layout for the column of levels, or one for each column that a measure heads."""
+    measures: dict[int, Measure | None] = {
+        column: measure
+        for column, cell in enumerate(header.cells)
+        if (measure := Measure.named(_bare(cell)))
+    }
+    if "level" in columns:
+        measures = {columns["level"]: measures.get(columns["level"])}
+    elif not measures:
+        measures = {column: None for column, cell in enumerate(header.cells) if fold(cell) == "z"}
+    quantity: Quantity = "value"
+    if columns.keys() & {"rate", "probability"}:
+        quantity = "rate" if "rate" in columns else "probability"
+    return [
+        Layout(
+            header, columns | {"level": column}, {}, quantity, _unit(header.cells[column]), measure
+        )
+        for column, measure in measures.items()
+    ]
+
+
+def _unit(heading: str) -> str | None:
+    bracket = _unit_bracket(heading)
+    return unit_named(bracket[1]) if bracket else None
 
 
 def _unit_bracket(heading: str) -> re.Match[str] | None:

@@ -22,7 +22,7 @@ from hazard.readers.model import (
     one_for_each,
 )
 from hazard.readers.openquake_header import comment_row
-from hazard.readers.plain_layout import Layout, check_return_period, find_layout, no_such_column
+from hazard.readers.plain_layout import Layout, check_return_period, find_layouts, no_such_column
 from hazard.readers.source import Source
 from hazard.sphere import Floats, Integers
 
@@ -39,7 +39,7 @@ class _Grid(NamedTuple):
 
 def read(sources: list[Source], reading: Reading) -> Iterator[Table]:
     sheets = [sheet for source in sources if not comment_row(sheet := Sheet(source))]
-    found = [(s, layout) for s in sheets if (layout := find_layout(s, reading.options))]
+    found = [(s, layout) for s in sheets for layout in find_layouts(s, reading.options)]
     unnamed = [x for _s, x in found if not (x.measure or x.columns.keys() & {"measure", "period"})]
     periods = reading.options.periods
     if unnamed and periods and len(periods) not in (1, len(unnamed)):
@@ -147,8 +147,11 @@ class _TableReader:
         stated = self.layout.unit
         if "unit" in self.columns:
             stated = unit_named(self._cell(row, "unit"))
-            if not stated or (stated == VELOCITY_UNIT) == measure.is_acceleration:
+            if not stated:
                 raise self._unknown(row, "unit")
+        if stated and (stated == VELOCITY_UNIT) == measure.is_acceleration:
+            cause = _("{measure} cannot be in {unit}.", measure=measure, unit=stated)
+            raise self.source.error(row.line, cause)
         return self.reading.unit(self.source, stated, measure)
 
     def _table(self, rows: list[Row], series: Series) -> Table:

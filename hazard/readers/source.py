@@ -12,6 +12,7 @@ from hazard.errors import FileError
 from hazard.notation import parse_number
 
 _HEAD_BYTES = 1 << 16
+_OR_WINDOWS = "hazard-or-windows"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -43,10 +44,8 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The first lines, by which a format is recognised. Empty for a binary file."""
-        text = self.first_bytes.decode(self._marked_encoding() or "utf-8", errors="replace")
-        if "\ufffd" in text[:-4] and not self._marked_encoding():
-            text = self.first_bytes.decode("cp1252", errors="replace")
-        return "" if "\0" in text[:1024] else _clean(re.sub("\r+\n?", "\n", text))
+        text = self.first_bytes.decode(self.encoding, _OR_WINDOWS)
+        return "" if "\0" in text[:1024] else _clean(text.replace("\r\n", "\n").replace("\r", "\n"))
 
     @cached_property
     def sha256(self) -> str:
@@ -55,7 +54,7 @@ class Source:
 
     @cached_property
     def encoding(self) -> str:
-        return self._marked_encoding() or ("utf-8" if self._is_utf8() else "cp1252")
+        return self._marked_encoding() or "utf-8"
 
     def text(self) -> str:
         with self._open() as file:
@@ -77,7 +76,7 @@ class Source:
             raise self.error(line, str(error)) from error
 
     def _open(self) -> TextIO:
-        return self.path.open(encoding=self.encoding, errors="replace")
+        return self.path.open(encoding=self.encoding, errors=_OR_WINDOWS)
 
     def _marked_encoding(self) -> str | None:
         for mark, encoding in _MARKS:
@@ -89,16 +88,16 @@ class Source:
                 return encoding
         return None
 
-    def _is_utf8(self) -> bool:
-        decoder = codecs.getincrementaldecoder("utf-8")()
-        try:
-            with self.path.open("rb") as file:
-                while block := file.read(1 << 20):
-                    decoder.decode(block)
-            decoder.decode(b"", final=True)
-        except UnicodeDecodeError:
-            return False
-        return True
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """What is not UTF-8 is Windows-1252, byte by byte: a file may have been saved both ways."""
+    assert isinstance(error, UnicodeDecodeError)
+    if error.encoding != "utf-8":
+        return "\ufffd", error.end
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error(_OR_WINDOWS, _as_windows)
 
 
 def _clean(text: str) -> str:

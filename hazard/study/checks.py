@@ -83,16 +83,15 @@ def _checked_nodes(table: Table) -> Floats:
 
 
 def _checked_axis(table: Table, reading: Reading) -> Table:
-    keep = np.arange(len(table.axis))
-    if table.quantity == "value":
-        keep = np.argsort(table.axis)
-    elif len(keep) and table.axis[0] == 0:
+    keep = np.argsort(table.axis)
+    if table.quantity != "value" and len(keep) and table.axis[keep[0]] == 0:
         reading.note(N_("The level 0 has no logarithm, and is left out."))
         keep = keep[1:]
     lines = (
         table.lines[:, keep] if table.lines is not None and table.lines.ndim == 2 else table.lines
     )
-    table = replace(table, axis=table.axis[keep], cells=table.cells[:, keep], lines=lines)
+    if not np.array_equal(keep, np.arange(len(table.axis))):
+        table = replace(table, axis=table.axis[keep], cells=table.cells[:, keep], lines=lines)
     if len(keep) < (1 if table.quantity == "value" else 2):
         raise table.error(_("A curve needs two levels or more."), 0)
     is_sound = (np.diff(table.axis, prepend=0) > 0) & (table.axis < _LARGEST)

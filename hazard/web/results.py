@@ -28,6 +28,13 @@ class _Answer:
     recipes: list["Recipe"]
     page: Callable[[], dict[str, Any]]
 
+    def folder_name(self, product: str) -> str:
+        """The files on offer count too: a zip made while GMT was missing must not outlast that."""
+        from hazard.web.downloads import folder_name
+
+        offered = sum(len(one.names) for one in self.recipes if one.is_offered)
+        return folder_name(product, self.info, self.asked, str(offered))
+
 
 def _answer_site(info: StudyInfo) -> _Answer:
     from hazard.products.site import compute_site
@@ -92,7 +99,7 @@ def _result(product: str, form: Form, answer: _Answer) -> ResponseReturnValue:
     from hazard.products.table_files import FORMAT_FILES
     from hazard.web import downloads
 
-    folder = downloads.folder_name(product, answer.info, answer.asked)
+    folder = answer.folder_name(product)
     if wanted := request.args.get("format"):
         try:
             name = FORMAT_FILES[one_of(wanted, FORMAT_FILES)]
@@ -119,7 +126,7 @@ def _file(product: str, study: str, name: str) -> ResponseReturnValue:
     downloads.check_current(info)
     answer = _PRODUCTS[product][1](info)
     downloads.check_current(answer.info)
-    folder = downloads.folder_name(product, answer.info, answer.asked)
+    folder = answer.folder_name(product)
     return downloads.send(folder, answer.recipes, name, f"{info.name}_{name}")
 
 
