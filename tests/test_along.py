@@ -78,7 +78,7 @@ def test_linear_in_return_period():
     st.lists(st.floats(0, 1, width=32), min_size=4, max_size=4),
     st.floats(1.01, 1e5),
     st.floats(1, 10),
-    st.sampled_from(["loglog", "linear"]),
+    st.sampled_from(["loglog", "linear", "smooth"]),
 )
 def test_values_stay_inside_the_levels_and_grow_with_the_return_period(
     curve, years, factor, method

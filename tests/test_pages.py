@@ -51,7 +51,7 @@ def test_the_command_the_form_and_the_downloads_agree(client, hazard, tmp_path):
     assert len(values) == 54
 
     page = client.get("/studies/demo/site?" + urlencode(asked)).text
-    shown = re.findall(r"<td>([\d.]+)</td>", page.split("</table>")[0])
+    shown = re.findall(r"<td>([\d.]{4,})</td>", page.split("</table>")[0])
     assert sorted(map(float, shown)) == pytest.approx(sorted(map(float, values)), rel=5e-4)
     files = {name: client.get(link).data for name, link in links(page).items()}
     assert files["values.csv"].decode() == printed == (tmp_path / "out/values.csv").read_text()
@@ -266,6 +266,7 @@ ODD = st.one_of(
             "linear",
             "values",
             "nearest",
+            "smooth",
             "none",
         ]
     ),

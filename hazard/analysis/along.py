@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from hazard.analysis.flags import Flag
-from hazard.sphere import Floats
+from hazard.sphere import Floats, Integers
 
 Flags = NDArray[np.uint8]
 
@@ -38,15 +38,14 @@ def level_at(
     """The level that each curve exceeds once in `return_period` years.
 
     `curves` (..., L) are annual rates, or probabilities in `time_frame` years, at the rising
-    `levels` (L,). Gives values (...), NaN where there is none, and flags (...).
-    On a flat stretch that equals the target, the highest level answers.
+    `levels`, which broadcast against them. Gives values (...), NaN where there is none, and
+    flags (...). On a flat stretch that equals the target, the highest level answers.
     """
     target = -math.expm1(-time_frame / return_period) if time_frame else 1 / return_period
-    flat = curves.reshape(-1, curves.shape[-1])
-    values, flags = _interpolate(np.log(levels), flat, target, time_frame, method)
+    values, flags = _interpolate(np.log(levels), curves, target, time_frame, method)
     if time_frame and target > SATURATED:
-        values[:], flags[:] = np.nan, Flag.BELOW_RANGE
-    return values.reshape(curves.shape[:-1]), flags.reshape(curves.shape[:-1])
+        values[...], flags[...] = np.nan, Flag.BELOW_RANGE
+    return values, flags
 
 
 def value_at(
@@ -56,40 +55,85 @@ def value_at(
     nearest_inside = min(max(return_period, return_periods[0]), return_periods[-1])
     if abs(return_period / nearest_inside - 1) <= _NOMINAL:
         return_period = nearest_inside
-    flat = values.reshape(-1, values.shape[-1]).astype(float)
-    rates = np.where(np.isnan(flat), np.nan, 1 / return_periods)
-    found, flags = _interpolate(np.log(flat), rates, 1 / return_period, None, method)
-    return found.reshape(values.shape[:-1]), flags.reshape(values.shape[:-1])
+    rates = np.where(np.isnan(values), np.nan, 1 / return_periods)
+    return _interpolate(np.log(values, dtype=float), rates, 1 / return_period, None, method)
 
 
 def _interpolate(
     ln_levels: Floats, curves: Floats, target: float, time_frame: float | None, method: str
 ) -> tuple[Floats, Flags]:
-    """`curves` is (N, L); `ln_levels` is (L,) or (N, L)."""
-    rows, last = np.arange(len(curves)), curves.shape[1] - 1
-    reached = curves >= curves.dtype.type(target * (1 - _STORAGE))
-    low = last - reached[:, ::-1].argmax(axis=1)
-    high = np.minimum(low + 1, last)
-    before, after = curves[rows, low].astype(float), curves[rows, high].astype(float)
-    ln_levels = np.broadcast_to(ln_levels, curves.shape)
-    start, end = ln_levels[rows, low], ln_levels[rows, high]
+    shape, count = curves.shape[:-1], curves.shape[-1]
+    curves = curves.reshape(-1, count)
+    low, is_reached = _last_reached(curves, target * (1 - _STORAGE))
+    # Flat indices of the point `low`, in the curves and in the levels.
+    at = low + np.arange(0, curves.size, count)
+    at_level = low
+    if ln_levels.ndim > 1:
+        rows = np.arange(0, ln_levels.size, count).reshape(ln_levels.shape[:-1])
+        at_level = (low.reshape(shape) + rows).ravel()
 
-    is_reached = reached[rows, low]
-    on_point = is_reached & (before <= target * (1 + _STORAGE))
-    between = is_reached & ~on_point & (after < before)
+    def point(step: int) -> tuple[Floats, Floats]:
+        """Exceedance and ln level `step` points further on; NaN exceedance off the curve."""
+        exceedance = curves.take(at + step, mode="clip").astype(float)
+        if step:
+            exceedance[low >= count - step if step > 0 else low < -step] = np.nan
+        return exceedance, ln_levels.take(at_level + step, mode="clip")
+
+    (before, start), (after, end) = point(0), point(1)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         axis = _AXES[method]
-        x, x0, x1 = (
-            axis(np.maximum(p, ZERO), time_frame) for p in (np.array(target), before, after)
-        )
-        found = np.exp(start + (x - x0) / (x1 - x0) * (end - start))
-    values = np.where(between, found, np.where(on_point, np.exp(start), np.nan))
+        x0, x1 = axis(before, time_frame), axis(np.maximum(after, ZERO), time_frame)
+        share = (axis(np.array(target), time_frame) - x0) / (x1 - x0)
+        if method == "smooth":
+            share = np.where(after > 0, _bent(share, [point(k) for k in range(-1, 3)]), share)
+        values = np.exp(start + share * (end - start))
 
-    flags = np.zeros(len(curves), np.uint8)
-    flags[between & (after == 0)] = Flag.COARSE
-    missing = np.flatnonzero(~(between | on_point))
-    flags[missing] = _why_missing(curves[missing], target)
-    return values, flags
+    flags = (after == 0).view(np.uint8) * np.uint8(Flag.COARSE)
+    on_point = before <= target * (1 + _STORAGE)
+    odd = np.flatnonzero(~(after < before) | on_point | ~is_reached)
+    if len(odd):
+        has_value = is_reached[odd] & on_point[odd]
+        values[odd] = np.where(has_value, np.exp(start[odd]), np.nan)
+        flags[odd] = np.where(has_value, 0, _why_missing(curves[odd], target))
+    return values.reshape(shape), flags.reshape(shape)
+
+
+def _last_reached(curves: Floats, target: float) -> tuple[Integers, np.ndarray]:
+    """For curves (N, L), the last point at or above the target, and whether there is one."""
+    reached = curves >= curves.dtype.type(target)
+    first_missed = reached.argmin(axis=1)
+    low = np.where(reached[:, -1], curves.shape[1], first_missed) - 1
+    # Only NaN, or a fractile whose branches cross, puts a point that is reached after a miss.
+    if (
+        np.count_nonzero(reached) != low.sum() + len(low)
+        or (first_missed[reached[:, -1]] > 0).any()
+    ):
+        low = np.where(
+            reached.any(axis=1), curves.shape[1] - 1 - reached[:, ::-1].argmax(axis=1), -1
+        )
+    return np.maximum(low, 0), low >= 0
+
+
+def _bent(share: Floats, points: list[tuple[Floats, Floats]]) -> Floats:
+    """Turn the share of an interval into that of a monotone cubic (PCHIP) through four points.
+
+    A neighbouring interval that is flat, zero or missing counts as the end of the curve.
+    """
+    widths = -np.diff([np.log(exceedance) for exceedance, _level in points], axis=0)
+    slopes = np.diff([level for _exceedance, level in points], axis=0) / widths
+    slopes /= slopes[1]
+    is_usable = (widths > 0) & np.isfinite(widths)
+
+    def slope_towards(near: int, far: int) -> Floats:
+        w1, w2 = 2 * widths[1] + widths[near], widths[1] + 2 * widths[near]
+        inner = (w1 + w2) / (w1 / slopes[near] + w2)
+        at_end = np.maximum(1 + widths[1] * (1 - slopes[far]) / (widths[1] + widths[far]), 0)
+        return np.where(is_usable[near], inner, np.where(is_usable[far], at_end, 1))
+
+    rest = 1 - share
+    return share**2 * (3 - 2 * share) + share * rest * (
+        rest * slope_towards(0, 2) - share * slope_towards(2, 0)
+    )
 
 
 def _why_missing(curves: Floats, target: float) -> Flags:
@@ -100,8 +144,9 @@ def _why_missing(curves: Floats, target: float) -> Flags:
     return reasons.astype(np.uint8)
 
 
-# What ln level is linear in.
+# What ln level is a function of.
 _AXES = {
     "loglog": lambda exceedance, time_frame: np.log(exceedance),
+    "smooth": lambda exceedance, time_frame: np.log(exceedance),
     "linear": lambda exceedance, time_frame: 1 / annual_rate(exceedance, time_frame),
 }

@@ -1,6 +1,7 @@
 """The statistics of one measure at return periods: one path for sites and for maps."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,13 +30,24 @@ class Method:
 
 
 class Hazard:
-    """One measure at N points. `cells` (series, N, L) is ordered as the study stores it."""
+    """One measure at N points. `cells` (series, N, L) is ordered as the study stores it.
+
+    Measures that are stored alike may share one call: `cells` is then (series, M, N, L), and
+    `levels` (M, 1, L) replaces the axis of `about`. `carry` takes values from nodes to sites.
+    """
 
     def __init__(
-        self, cells: Floats, about: MeasureInfo, manifest: Manifest, method: Method
+        self,
+        cells: Floats,
+        about: MeasureInfo,
+        manifest: Manifest,
+        method: Method,
+        levels: Floats | None = None,
+        carry: Callable[[Floats, Flags], Estimate] | None = None,
     ) -> None:
         self.cells, self.about, self.manifest, self.method = cells, about, manifest, method
-        self.axis = np.array(about.axis)
+        self.axis = np.array(about.axis) if levels is None else levels
+        self.carry = carry
         self.used = [index for index, weight in enumerate(method.weights) if weight > 0]
         self.weights = np.array([method.weights[index] for index in self.used])
         self._curves: dict[str, Floats | None] = {}
@@ -58,6 +70,22 @@ class Hazard:
         values, flags = zip(*(each.statistic(name) for name in statistics), strict=True)
         return np.array(values), np.array(flags)
 
+    def mean_at(self, return_period: float) -> Estimate:
+        return _AtReturnPeriod(self, return_period).mean
+
+    def along(self, method: str) -> "Hazard":
+        """The same curves, read off by another method."""
+        other = Hazard(
+            self.cells,
+            self.about,
+            self.manifest,
+            replace(self.method, along=method),
+            self.axis,
+            self.carry,
+        )
+        other._curves = self._curves
+        return other
+
     def covered(self, statistic: str) -> tuple[float, float]:
         """The shortest and longest return period that the statistic answers at every point."""
         by_branch = "sd" in statistic or (statistic == "mean" and self.method.average == "values")
@@ -75,11 +103,12 @@ class Hazard:
             return float(1 / ends[0]), float(1 / ends[1])
 
     def read_off(self, curves: Floats, return_period: float) -> Estimate:
-        if self.manifest.holds_curves:
-            return level_at(
-                self.axis, curves, return_period, self.manifest.time_frame, self.method.along
-            )
-        return value_at(self.axis, curves, return_period, self.method.along)
+        manifest, along = self.manifest, self.method.along
+        if manifest.holds_curves:
+            found = level_at(self.axis, curves, return_period, manifest.time_frame, along)
+        else:
+            found = value_at(np.array(self.about.axis), curves, return_period, along)
+        return self.carry(*found) if self.carry else found
 
     def _combine(self, statistic: str) -> Floats | None:
         if self.method.serves_ready_made(statistic, self.about):
@@ -140,8 +169,8 @@ class _AtReturnPeriod:
         )
 
     def _no_spread(self) -> Estimate:
-        count = self.hazard.cells.shape[1]
-        return np.full(count, np.nan), np.full(count, Flag.NO_SPREAD, np.uint8)
+        shape = self.mean[0].shape
+        return np.full(shape, np.nan), np.full(shape, Flag.NO_SPREAD, np.uint8)
 
 
 def _flagged(values: Floats, flags: Flags) -> Estimate:

@@ -4,10 +4,21 @@ import numpy as np
 
 from hazard.sphere import Floats
 
+_PIECE = 4096
+
 
 def weighted_mean(branches: Floats, weights: Floats) -> Floats:
     """(B, ...) to (...), in double precision."""
-    return np.einsum("b,b...->...", weights, branches, dtype=float)
+    flat = branches.reshape(len(weights), -1)
+    mean = np.empty(flat.shape[1])
+    # Converted in pieces that fit the cache, single precision costs no second copy in memory.
+    for start in range(0, len(mean), _PIECE):
+        np.dot(
+            weights,
+            flat[:, start : start + _PIECE].astype(float, copy=False),
+            out=mean[start : start + _PIECE],
+        )
+    return mean.reshape(branches.shape[1:])
 
 
 def standard_deviation(values: Floats, weights: Floats, kind: str = "weighted") -> Floats:

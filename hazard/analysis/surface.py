@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from hazard.analysis.spatial import RADIUS_IN_SPACINGS, find_neighbours, grid_position
+from hazard.analysis.spline import Spline
 from hazard.sphere import KM_PER_DEGREE, Floats, Integers, east_of
 from hazard.study.study import Layer
 
@@ -22,9 +23,12 @@ class Stencil:
 
     index: Integers  # (P, K)
     weights: Floats  # (P, K); NaN for a point off the surface
+    spline: Spline | None = None
 
     def apply(self, values: Floats) -> Floats:
         """Node values (N,) at the points (P,). NaN wherever a node that counts has none."""
+        if self.spline:
+            return self.spline.apply(values[self.index], self.weights)
         return np.where(self.weights == 0, 0, values[self.index] * self.weights).sum(axis=1)
 
 
@@ -48,7 +52,7 @@ def stencil(layer: Layer, points: Floats, method: str = "bilinear") -> Stencil:
         return linear
     near = find_neighbours(layer, points, method)
     is_off = np.isnan(linear.weights[:, :1]) | ~near.weights.any(axis=1, keepdims=True)
-    return Stencil(near.index, np.where(is_off, np.nan, near.weights))
+    return Stencil(near.index, np.where(is_off, np.nan, near.weights), near.spline)
 
 
 def steps(layer: Layer) -> tuple[float, float]:

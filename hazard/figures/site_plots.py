@@ -173,7 +173,7 @@ def nodes_plot(path: Path, caption: Caption, lon: float, lat: float, nodes: Floa
         for number, (node_x, (_lon, y, km, weight), colour) in enumerate(
             zip(x, nodes, palette(len(nodes)), strict=True), 1
         ):
-            axes.scatter(node_x, y, s=25 + 250 * weight, color=colour, zorder=2)
+            axes.scatter(node_x, y, s=25 + 250 * abs(weight), color=colour, zorder=2)
             text = (
                 f"{number}: {km:.1f} km\n{100 * weight:.1f}%"
                 if len(nodes) <= _MAX_LABELLED_NODES
@@ -183,7 +183,7 @@ def nodes_plot(path: Path, caption: Caption, lon: float, lat: float, nodes: Floa
             axes.annotate(
                 text,
                 (node_x, y),
-                (0, up * (4 + 8 * weight**0.5)),
+                (0, up * (4 + 8 * abs(weight) ** 0.5)),
                 textcoords="offset points",
                 size=8.5 if len(nodes) <= 30 else 6,
                 ha="center",

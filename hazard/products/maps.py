@@ -108,7 +108,7 @@ class MapResult:
                 hazard = self.selection.hazard(
                     cells if len(own) == len(layer.nodes) else cells[:, own], about
                 )
-                table.fill(index, slice(start, start + len(own)), hazard)
+                table.fill([index], start + np.arange(len(own)), hazard)
             start += len(own)
         return table
 

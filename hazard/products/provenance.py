@@ -13,6 +13,7 @@ Lines = list[tuple[str, str]]
 
 _ALONG = {
     "loglog": N_("log-log along the curve"),
+    "smooth": N_("monotone cubic along the curve, in the log-log plane"),
     "linear": N_("ln level linear in return period (biased about 5% low)"),
 }
 _AVERAGE = {

@@ -30,6 +30,7 @@ SPATIAL_METHODS = {
     "idw2": N_("Inverse distance squared"),
     "bilinear": N_("Bilinear"),
     "nearest": N_("Nearest node"),
+    "smooth": N_("Smooth (cubic radial basis)"),
 }
 MAP_LAYERS = {
     "coast": N_("Coast"),
@@ -211,7 +212,11 @@ class HazardRequest(Request):
         "loglog",
         N_("Along the curve"),
         N_("How the curve is read between its levels."),
-        {"loglog": N_("Log-log"), "linear": N_("Linear in return period (about 5% low)")},
+        {
+            "loglog": N_("Log-log"),
+            "smooth": N_("Smooth (monotone cubic)"),
+            "linear": N_("Linear in return period (about 5% low)"),
+        },
     )
     units: str = declare(
         "",

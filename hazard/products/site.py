@@ -1,7 +1,7 @@
 """The hazard at one site."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,8 @@ from hazard.analysis.spatial import (
     MAX_RADIUS_IN_SPACINGS,
     ON_NODE_KM,
     Neighbours,
-    choose_layers,
+    Surroundings,
+    answers,
     default_radius_km,
 )
 from hazard.errors import ParameterError
@@ -20,6 +21,7 @@ from hazard.i18n import _
 from hazard.measures import unit_label
 from hazard.notation import fold, plain, position, significant
 from hazard.products.about import extent_text
+from hazard.products.points import fill
 from hazard.products.provenance import Lines, describe, years
 from hazard.products.requests import SPATIAL_METHODS, SiteRequest, SitesRequest
 from hazard.products.selection import Selection, select, statistic_label
@@ -45,9 +47,56 @@ class SiteResult:
     lon: float
     lat: float
     layer: Layer
-    nodes: list[UsedNode]
-    hazards: list[Hazard]  # The site's interpolated curves, one for each measure.
+    near: Neighbours
     table: Values
+
+    @cached_property
+    def nodes(self) -> list[UsedNode]:
+        near = self.near
+        is_curved = near.spline and near.distance_km[0, 0] > ON_NODE_KM
+        weights = near.spline.weights if near.spline and is_curved else near.weights
+        found = zip(
+            near.index[0].tolist(), near.distance_km[0].tolist(), weights[0].tolist(), strict=True
+        )
+        return [
+            UsedNode(
+                index,
+                float(self.layer.nodes[index, 0]),
+                float(self.layer.nodes[index, 1]),
+                km,
+                weight,
+            )
+            for index, km, weight in found
+            if weight
+        ]
+
+    @cached_property
+    def hazards(self) -> list[Hazard]:
+        """The site's interpolated curves, one for each measure."""
+        cells = self.layer.cells
+        return [
+            self.selection.hazard(self.near.blend(cells[a.measure]), a)
+            for a in self.selection.measures
+        ]
+
+    @property
+    def errors(self) -> Floats:
+        """The estimated relative error of the mean (measures, return periods); NaN if unknown."""
+        assert self.table.errors is not None
+        return self.table.errors[..., 0]
+
+    @property
+    def accuracy(self) -> str:
+        known = 100 * self.errors[~np.isnan(self.errors)]
+        if not len(known):
+            return _("It cannot be estimated here: too few nodes nearby have a value.")
+        return _(
+            "Estimated from the study's own nodes at up to {most}% of the mean, "
+            "typically {usual}%. "
+            "This is the error of interpolation, not of the hazard model.",
+            most=percent(known.max()),
+            usual=percent(float(np.sort(known)[len(known) // 2])),
+        )
 
     @property
     def values(self) -> Floats:
@@ -72,7 +121,7 @@ class SiteResult:
 
     @property
     def in_space(self) -> str:
-        nearest = self.nodes[0].distance_km
+        nearest = float(self.near.distance_km[0, 0])
         if nearest <= ON_NODE_KM:
             text = _("the site is a node of the study")
         elif not self.layer.geometry.has_surface:
@@ -87,6 +136,8 @@ class SiteResult:
     def remarks(self) -> list[str]:
         """Every flag in plain words, with the range of each curve that fell short."""
         remarks = self.table.remarks
+        if not self.flags.any():
+            return remarks
         for hazard, flags in zip(self.hazards, self.flags, strict=True):
             for statistic, by_period in zip(self.selection.statistics, flags.T, strict=True):
                 for flag in (Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
@@ -96,7 +147,8 @@ class SiteResult:
 
     @cached_property
     def provenance(self) -> Lines:
-        return describe(self.selection, self.request, self.in_space)
+        lines = describe(self.selection, self.request, self.in_space)
+        return [*lines[:-1], (_("Interpolation error"), self.accuracy), lines[-1]]
 
     def _shortfall(self, hazard: Hazard, statistic: str, flag: Flag, flags: np.ndarray) -> str:
         asked = [
@@ -137,6 +189,11 @@ class SiteResult:
             if by_branch
             else _("the value is {bound}.", bound=bound)
         )
+
+
+def percent(error: float) -> str:
+    """An error in percent, rounded up so that it stays a bound."""
+    return "" if math.isnan(error) else f"{max(0.1, math.ceil(10 * error) / 10):.1f}"
 
 
 def _covered_text(shortest: float, longest: float) -> str:
@@ -185,25 +242,11 @@ def compute_site(study: Study, request: SiteRequest) -> SiteResult:
     found = _locate(study, request, lon, lat)
     if found is None:
         raise ParameterError(lon=outside_message(study, request, lon, lat))
-    layer, near = found
+    layer, near, around = found
     table = Values.empty(selection, np.array([[lon, lat]]), [request.name])
-    hazards = [selection.hazard(near.blend(layer.cells[a.measure]), a) for a in selection.measures]
-    for index, hazard in enumerate(hazards):
-        table.fill(index, slice(None), hazard, near.flags)
-    nodes = [
-        UsedNode(
-            int(index),
-            float(layer.nodes[index, 0]),
-            float(layer.nodes[index, 1]),
-            float(km),
-            float(weight),
-        )
-        for index, km, weight in zip(
-            near.index[0], near.distance_km[0], near.weights[0], strict=True
-        )
-        if weight > 0
-    ]
-    return SiteResult(study, request, selection, lon, lat, layer, nodes, hazards, table)
+    table = replace(table, errors=np.full_like(table.values[:, :, 0], np.nan))
+    fill(table, np.array([0]), layer, near, near if near.spline else around.weigh("smooth"))
+    return SiteResult(study, request, selection, lon, lat, layer, near, table)
 
 
 def _coordinates(study: Study, request: SiteRequest) -> tuple[float, float]:
@@ -219,13 +262,15 @@ def _coordinates(study: Study, request: SiteRequest) -> tuple[float, float]:
 
 def _locate(
     study: Study, request: SitesRequest, lon: float, lat: float
-) -> tuple[Layer, Neighbours] | None:
-    if abs(lat) > 90:
-        return None
-    number, _sites, near = choose_layers(
-        study.layers, np.array([[lon, lat]]), request.spatial, request.radius
-    )[0]
-    return None if near.flags[0] & Flag.OUTSIDE else (study.layers[number], near)
+) -> tuple[Layer, Neighbours, Surroundings] | None:
+    for layer in reversed(study.layers) if abs(lat) <= 90 else []:
+        is_base = layer is study.layers[0]
+        radius = request.radius if is_base else None
+        around = Surroundings.of(layer, np.array([[lon, lat]]), "smooth", radius)
+        near = around.weigh(request.spatial, radius)
+        if answers(near, is_base)[0] and not near.flags[0] & Flag.OUTSIDE:
+            return layer, near, around
+    return None
 
 
 def outside_message(study: Study, request: SitesRequest, lon: float, lat: float) -> str:

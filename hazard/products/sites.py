@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from hazard.analysis.flags import flag_names
-from hazard.analysis.spatial import choose_layers
 from hazard.exports.tables import Cell
 from hazard.i18n import _
+from hazard.products.points import values_at
 from hazard.products.provenance import Lines, describe, years
 from hazard.products.requests import SitesRequest
 from hazard.products.selection import Selection, select
@@ -19,7 +19,6 @@ from hazard.readers.site_list import SiteList
 from hazard.study.study import Study
 
 BAD_ROW = "bad_row"
-_CHUNK = 20_000
 
 
 @dataclass(frozen=True)
@@ -112,17 +111,5 @@ def compute_sites(
     selection = select(study.info, request)
     check_spatial(study, request)
     selection.check_size(len(sites.points), max_values)
-    table = Values.empty(selection, sites.points, sites.names)
-    layer_names = np.full(len(sites.points), "", object)
-    usable = np.flatnonzero(~np.isnan(sites.points).any(axis=1))
-    for start in range(0, len(usable), _CHUNK):
-        chunk = usable[start : start + _CHUNK]
-        for number, own, near in choose_layers(
-            study.layers, sites.points[chunk], request.spatial, request.radius
-        ):
-            layer = study.layers[number]
-            layer_names[chunk[own[near.weights.any(axis=1)]]] = layer.name
-            for index, about in enumerate(selection.measures):
-                hazard = selection.hazard(near.blend(layer.cells[about.measure]), about)
-                table.fill(index, chunk[own], hazard, near.flags)
-    return SitesResult(study, request, selection, sites, table, layer_names.tolist())
+    found = values_at(study, selection, sites.points, sites.names, request.spatial, request.radius)
+    return SitesResult(study, request, selection, sites, *found)

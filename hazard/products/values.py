@@ -10,7 +10,7 @@ from hazard.analysis.estimates import Hazard
 from hazard.analysis.flags import Flag, flag_names, meaning
 from hazard.exports.tables import Cell
 from hazard.products.selection import Selection
-from hazard.sphere import Floats
+from hazard.sphere import Floats, Integers
 
 COLUMNS = (
     "name",
@@ -35,6 +35,8 @@ class Values:
     names: Sequence[str]
     values: Floats  # NaN where the flag says why
     flags: Flags
+    # The estimated relative error of the mean (measures, return periods, points), for one site.
+    errors: Floats | None = None
 
     @classmethod
     def empty(cls, selection: Selection, points: Floats, names: Sequence[str]) -> "Values":
@@ -47,21 +49,26 @@ class Values:
         return cls(selection, points, names, np.full(shape, np.nan), np.zeros(shape, np.uint8))
 
     def fill(
-        self,
-        measure: int,
-        where: slice | np.ndarray,
-        hazard: Hazard,
-        place_flags: Flags | None = None,
+        self, measures: list[int], where: Integers, hazard: Hazard, place_flags: Flags | None = None
     ) -> None:
-        """Compute one measure at some of the points."""
+        """Compute the measures that `hazard` holds, at the points `where`."""
         selection = self.selection
-        factors = [[selection.factor(hazard.about, name)] for name in selection.statistics]
+        factors = np.array(
+            [
+                [[selection.factor(selection.measures[m], name)] for m in measures]
+                for name in selection.statistics
+            ]
+        )
         for row, return_period in enumerate(selection.return_periods):
             values, flags = hazard.estimate(selection.statistics, return_period)
+            values, flags = (
+                values.reshape(*factors.shape[:2], -1),
+                flags.reshape(*factors.shape[:2], -1),
+            )
             if place_flags is not None:
-                flags = np.where(place_flags & Flag.OUTSIDE, place_flags, flags | place_flags)
-            self.values[measure, row][:, where] = values * factors
-            self.flags[measure, row][:, where] = flags
+                flags = np.where(place_flags & int(Flag.OUTSIDE), place_flags, flags | place_flags)
+            index = np.array(measures)[:, None], row, np.arange(len(factors))[:, None, None], where
+            self.values[index], self.flags[index] = values * factors, flags
 
     @property
     def remarks(self) -> list[str]:

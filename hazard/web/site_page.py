@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from typing import Any
 
 from hazard.analysis.flags import flag_names
+from hazard.i18n import _
 from hazard.measures import unit_label
 from hazard.notation import significant
 from hazard.products.curve_tables import mean_curves
 from hazard.products.provenance import years
 from hazard.products.selection import statistic_label
-from hazard.products.site import SiteResult
+from hazard.products.site import SiteResult, percent
 from hazard.products.site_contributions import contributions
 
 
@@ -50,13 +51,17 @@ def _table(result: SiteResult, measures: list[int]) -> ValueTable | None:
     ]
     rows = []
     for m in measures:
-        cells = zip(
-            result.values[m].ravel().tolist(), result.flags[m].ravel().tolist(), strict=True
-        )
-        rows.append(
-            (
-                str(selection.measures[m].measure),
-                [(significant(value), flag_names(flags)) for value, flags in cells],
-            )
-        )
-    return ValueTable(columns, rows)
+        cells = []
+        for values, flags, error in zip(
+            result.values[m].tolist(),
+            result.flags[m].tolist(),
+            result.errors[m].tolist(),
+            strict=True,
+        ):
+            cells += [
+                (significant(value), flag_names(flag) if flag else "")
+                for value, flag in zip(values, flags, strict=True)
+            ]
+            cells.append((percent(100 * error), ""))
+        rows.append((str(selection.measures[m].measure), cells))
+    return ValueTable([*columns, _("Interp. error (%)")], rows)
