@@ -2,6 +2,7 @@
 
 import ipaddress
 import os
+import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -12,6 +13,7 @@ from hazard.i18n import LANGUAGES, _
 from hazard.paths import default_home
 
 SETTINGS_FILE = "hazard.toml"
+TILE_ORIGIN = re.compile(r"https?://(\{s\}\.)?[\w.-]+(:\d+)?(?=/)", re.ASCII)
 _TRUTH = {
     "true": True,
     "yes": True,
@@ -40,6 +42,13 @@ class Settings:
     trusted_proxies: tuple[str, ...] = _setting(
         (), "Addresses or networks whose `X-Forwarded-*` headers count."
     )
+    leaflet: str = _setting("/usr/share/javascript/leaflet", "Folder with Leaflet's files.")
+    street_tiles: str = _setting(
+        "",
+        "Address with `{z}`, `{x}` and `{y}` of street or satellite tiles that a visitor may turn "
+        "on.",
+    )
+    street_credit: str = _setting("", "The credit that their provider asks for.")
     uploads: bool = _setting(False, "Whether visitors may upload their own results.")
     upload_mb: int = _setting(200, "Largest upload.")
     upload_unpacked_mb: int = _setting(1000, "Largest upload once unpacked.")
@@ -116,6 +125,8 @@ def _from_text(text: str, default: object) -> object:
 def _is_valid(name: str, value: Any) -> bool:
     if type(value) not in {type(DECLARED[name].default)}:
         return False
+    if name == "street_tiles":
+        return not value or TILE_ORIGIN.match(value) is not None
     if name == "trusted_proxies":
         try:
             return all(ipaddress.ip_network(str(item), strict=False) for item in value)

@@ -19,7 +19,7 @@ class FileError(HazardError):
 class ParameterError(HazardError):
     """One message for each parameter that is wrong."""
 
-    def __init__(self, **messages: str) -> None:
+    def __init__(self, /, **messages: str) -> None:
         super().__init__(" ".join(f"{name}: {text}" for name, text in messages.items()))
         self.messages = messages
 

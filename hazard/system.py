@@ -49,6 +49,12 @@ FOR_SHEETS = (
 )
 
 
+def leaflet_script(folder: str) -> Path | None:
+    """Debian has a minified copy; in Leaflet's own release `leaflet.js` is that one."""
+    scripts = (Path(folder) / name for name in ("leaflet.min.js", "leaflet.js"))
+    return next((script for script in scripts if script.is_file()), None)
+
+
 def install_command(packages: list[str]) -> str:
     return "sudo apt-get install " + " ".join(packages)
 

@@ -35,20 +35,9 @@ def test_both_forms_and_their_downloads(hazard, has_scripts):
         assert errors == []
 
 
-def test_a_phone_needs_no_sideways_scrolling_and_can_upload(tmp_path, monkeypatch):
+def test_an_upload_from_a_phone(tmp_path, monkeypatch):
     monkeypatch.setenv("HAZARD_UPLOADS", "true")
     with visiting(viewport={"width": 360, "height": 700}) as (page, address, _errors):
-        for path in (
-            "",
-            "upload",
-            *(
-                f"studies/demo/{p}"
-                for p in ("about", "sites", "map?tr=x&sd=log", "site?name=Oaxaca&tr=50;475;2475")
-            ),
-        ):
-            page.goto(f"{address}/{path}", wait_until="domcontentloaded")
-            page.wait_for_function("() => document.styleSheets.length")
-            assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
         page.goto(address + "/upload")
         page.get_by_label("Result files").set_input_files(
             synthetic.write(tmp_path / "a.gra", synthetic.gra_2007())

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from hazard.figures.site_plots import spline_through
-from hazard.products.requests import MapRequest, SiteRequest
+from hazard.products.requests import CompareRequest, MapRequest
 from hazard.web import pages
 from tests import synthetic
 from tests.conftest import read_csv
@@ -274,7 +274,7 @@ ODD = st.one_of(
     st.floats().map(str),
 )
 NAMES = st.sampled_from(
-    [*SiteRequest.parameters(), *MapRequest.parameters(), "format", "lang", "checksum"]
+    [*CompareRequest.parameters(), *MapRequest.parameters(), "format", "lang", "checksum"]
 )
 
 
@@ -289,13 +289,23 @@ NAMES = st.sampled_from(
         "map/files/isolines.geojson",
         "sites",
         "about/files/x",
+        "compare",
+        "tiles/6/14/28.png",
+        "tiles/6/14/28.json",
+        "tiles/legend.json",
+        "explore",
     ],
 )
 @given(
     changes=st.dictionaries(NAMES, st.lists(ODD, min_size=1, max_size=2), min_size=1, max_size=2)
 )
 def test_bad_parameters_never_give_500(client, route, changes):
-    asked = {"lon": -99.5, "lat": 17.55, "tr": 475, "period": 0} | changes
+    place = (
+        {}
+        if route.startswith("tiles")
+        else {"lon": -99.5, "lat": 17.55, "other_weights": "1,1,1,1,0,0,0,0"}
+    )
+    asked = place | {"tr": 475, "period": 0} | changes
     path = f"/studies/demo/{route}"
     response = (
         client.post(path, data=asked | {"rows": "lon,lat\n-99,17"})

@@ -11,7 +11,7 @@ _ALONG_SHARE = 0.1
 # Makes the estimate a bound. Tried on thinned grids, at the nodes that were taken out.
 _MARGIN = 1.5
 # The files' own rounding.
-_FLOOR = 0.001
+_FLOOR = 0.0005
 
 
 def error_bound(

@@ -39,7 +39,7 @@ def contour(raster: Raster, values: Floats, flags: Flags, levels: list[float]) -
         for lower, upper in pairwise(edges)
     ]
     gaps = {}
-    for flag in (Flag.NO_DATA, Flag.NO_SPREAD, Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
+    for flag in (Flag.OUTSIDE, Flag.NO_DATA, Flag.NO_SPREAD, Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
         if (is_flagged := (flags & flag) > 0).any():
             gaps[flag] = _polygons(_generator(raster, is_flagged.astype(float)), 1e-6, np.inf)
     return Contours(bands, {level: surface.lines(level) for level in levels}, gaps)

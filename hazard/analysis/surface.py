@@ -55,6 +55,14 @@ def stencil(layer: Layer, points: Floats, method: str = "bilinear") -> Stencil:
     return Stencil(near.index, np.where(is_off, np.nan, near.weights), near.spline)
 
 
+def has_area(layer: Layer) -> bool:
+    """False for separate sites, and for nodes along one line."""
+    if layer.geometry.kind != "scattered":
+        return layer.geometry.has_surface
+    found = _triangles(layer)
+    return found is not None and bool(found[1].any())
+
+
 def steps(layer: Layer) -> tuple[float, float]:
     """Degrees of longitude and of latitude from one node to the next."""
     geometry = layer.geometry

@@ -11,7 +11,7 @@ from hazard.config import load_settings
 from hazard.errors import HazardError
 from hazard.study.catalog import DEMO, Catalog
 from hazard.study.study import load
-from hazard.system import FOR_SHEETS, install_command
+from hazard.system import FOR_SHEETS, install_command, leaflet_script
 
 
 def _report(is_well: bool, text: str, failure: str = "missing") -> bool:
@@ -55,6 +55,10 @@ def doctor() -> None:
         not missing,
         _report(_is_writable(settings.results), f"{settings.results} can be written", "failed"),
     ]
+    has_leaflet = _report(
+        bool(leaflet_script(settings.leaflet)), "libjs-leaflet: the interactive map"
+    )
+    checks.append(has_leaflet)
     trials = {f"the study {name} opens": partial(_opens, catalog, name) for name in catalog.names()}
     if not missing:
         trials["a map sheet is drawn"] = partial(_draws_a_sheet, catalog)
@@ -67,5 +71,7 @@ def doctor() -> None:
         click.echo(
             f"\nOnly the map sheets are unavailable. To get them:\n  {install_command(missing)}"
         )
+    if not has_leaflet:
+        click.echo(f"\nFor the interactive map:\n  {install_command(['libjs-leaflet'])}")
     if not all(checks):
         raise click.exceptions.Exit(1)

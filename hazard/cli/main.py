@@ -19,6 +19,8 @@ _COMMANDS = {
     "site": "results.site",
     "sites": "results.sites",
     "map": "results.map_",
+    "compare": "results.compare_",
+    "tiles": "tiles.tiles",
     "serve": "serving.serve",
     "deployment": "serving.deployment",
     "clean": "serving.clean",

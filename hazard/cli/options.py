@@ -10,12 +10,16 @@ from hazard.products.parameters import Request
 Command = Callable[..., Any]
 
 
-def request_options(request: type[Request]) -> Callable[[Command], Command]:
+def request_options(
+    request: type[Request], without: tuple[str, ...] = ()
+) -> Callable[[Command], Command]:
     """The options arrive as texts, for `request.parse` to read like those of a form."""
 
     def decorate(command: Command) -> Command:
         defaults = request()
         for name, parameter in reversed(request.parameters().items()):
+            if name in without:
+                continue
             default = getattr(defaults, name)
             shown = ",".join(default) if isinstance(default, tuple) else default
             help = f"{parameter.label}. {parameter.help}" + (

@@ -1,94 +1,85 @@
-"""`hazard site`, `sites` and `map`."""
+"""`hazard site`, `sites`, `map` and `compare`."""
 
-import shutil
-import sys
-import tempfile
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from hazard.cli.options import Command, request_options
+from hazard.cli.options import request_options
+from hazard.cli.output import Output, output_options
 from hazard.cli.studies import catalog
 from hazard.errors import UnavailableError
-from hazard.i18n import _
 from hazard.products.maps import compute_map
-from hazard.products.requests import MapRequest, SiteRequest, SitesRequest
+from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
 from hazard.products.site import compute_site
 from hazard.products.sites import compute_sites
-from hazard.products.table_files import FORMAT_FILES, Result, write_values
-from hazard.products.workshop import Recipe, Workshop
+from hazard.products.table_files import write_values
 from hazard.readers.site_list import read_site_list
 from hazard.readers.source import Source
 from hazard.study.study import load
 from hazard.system import why_no_sheets
 
-
-def _output_options(command: Command) -> Command:
-    command = click.option(
-        "--out",
-        type=click.Path(file_okay=False, path_type=Path),
-        metavar="DIR",
-        help="Write every file of the result into this folder.",
-    )(command)
-    return click.option(
-        "--format",
-        "form",
-        type=click.Choice(list(FORMAT_FILES)),
-        help="How to print the values.  [default: table, unless --out is given]",
-    )(command)
-
-
-def _deliver(
-    result: Result, form: str | None, out: Path | None, recipes: Callable[[], list[Recipe]]
-) -> None:
-    if out:
-        out.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix="hazard-") as scratch:
-            workshop = Workshop(Path(scratch), recipes())
-            for path in [workshop.get(name) for name in workshop.offered]:
-                shutil.move(path, out / path.name)
-        click.echo(_("Wrote {n} files to {folder}", n=len(workshop.offered), folder=out), err=True)
-    if form or not out:
-        write_values(result, form or "table", sys.stdout)
+_BATCH = 50
 
 
 @click.command()
 @click.argument("study")
 @request_options(SiteRequest)
-@_output_options
-def site(study: str, form: str | None, out: Path | None, **given: Any) -> None:
+@output_options
+def site(study: str, **given: Any) -> None:
     """The spectrum and curves of one site."""
     from hazard.products.site_files import site_recipes
 
     result = compute_site(load(catalog().describe(study)), SiteRequest.parse(given))
-    _deliver(result, form, out, lambda: site_recipes(result))
+    Output.take(given).deliver(partial(write_values, result), partial(site_recipes, result))
 
 
 @click.command()
 @click.argument("study")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @request_options(SitesRequest)
-@_output_options
-def sites(study: str, file: Path, form: str | None, out: Path | None, **given: Any) -> None:
+@output_options
+def sites(study: str, file: Path, **given: Any) -> None:
     """The values at every site of a CSV or xlsx list."""
     from hazard.products.sites_files import sites_recipes
 
     opened, request = load(catalog().describe(study)), SitesRequest.parse(given)
     result = compute_sites(opened, request, read_site_list(Source(file)))
-    _deliver(result, form, out, lambda: sites_recipes(result))
+    Output.take(given).deliver(partial(write_values, result), partial(sites_recipes, result))
 
 
 @click.command("map")
 @click.argument("study")
 @request_options(MapRequest)
-@_output_options
-def map_(study: str, form: str | None, out: Path | None, **given: Any) -> None:
+@output_options
+def map_(study: str, **given: Any) -> None:
     """The values at the nodes; with --out, also the map sheets and GIS files."""
     from hazard.products.map_files import map_recipes
 
     result = compute_map(load(catalog().describe(study)), MapRequest.parse(given))
-    _deliver(result, form, out, lambda: map_recipes(result, batch=50))
-    if out and (reason := why_no_sheets()):
+    output = Output.take(given)
+    output.deliver(partial(write_values, result), partial(map_recipes, result, _BATCH))
+    _say_if_sheets_are_missing(output)
+
+
+@click.command("compare")
+@click.argument("study")
+@request_options(CompareRequest)
+@output_options
+def compare_(study: str, **given: Any) -> None:
+    """Two studies, or two sets of weights: at a site, or at every node; with --out, ratio maps."""
+    from hazard.products.comparison import compare
+    from hazard.products.comparison_files import comparison_recipes, write_comparison
+
+    request, output = CompareRequest.parse(given), Output.take(given)
+    result = compare(
+        load(catalog().describe(study)), load(catalog().describe(request.other or study)), request
+    )
+    output.deliver(partial(write_comparison, result), partial(comparison_recipes, result, _BATCH))
+    _say_if_sheets_are_missing(output)
+
+
+def _say_if_sheets_are_missing(output: Output) -> None:
+    if output.out and not output.files and (reason := why_no_sheets()):
         raise UnavailableError(reason)

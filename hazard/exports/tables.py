@@ -103,3 +103,20 @@ def write_json(
         record = dict(zip(columns, map(json_cell, row, digits), strict=True))
         out.write((",\n" if number else "\n") + json.dumps(record, ensure_ascii=False))
     out.write("\n]}\n")
+
+
+def write_table(
+    out: TextIO,
+    form: str,
+    lines: Iterable[tuple[str, str]],
+    about: Mapping[str, object],
+    columns: Sequence[str],
+    rows: Callable[[], Iterable[Sequence[Cell]]],
+) -> None:
+    """As `table` or `csv`, headed by `lines`; or as `json`, headed by `about`."""
+    if form == "json":
+        write_json(out, about, columns, rows())
+    elif form == "csv":
+        write_csv(out, lines, columns, rows())
+    else:
+        write_aligned(out, lines, columns, rows)

@@ -16,3 +16,15 @@ def hazard_colour(share: float) -> str:
     from hazard.figures.matplotlib_setup import matplotlib
 
     return str(matplotlib.colors.to_hex(matplotlib.colormaps["magma_r"](float(share) * _DARKEST)))
+
+
+def ratio_colour(share: float) -> str:
+    """From purple at 0 through white to orange at 1: neither is the sea's blue."""
+    from hazard.figures.matplotlib_setup import matplotlib
+
+    off = float(share) - 0.5
+    return str(
+        matplotlib.colors.to_hex(
+            matplotlib.colormaps["PuOr_r"](0.5 + 0.62 * off / (abs(off) + 0.2))
+        )
+    )

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from hazard.analysis.contributions import Event
-from hazard.figures.captions import Caption
+from hazard.figures.plot_model import Caption
 from hazard.figures.plot_page import palette, plot_page, side_legend
 from hazard.i18n import _
 from hazard.notation import shorten

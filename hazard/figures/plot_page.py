@@ -8,9 +8,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from hazard.figures.captions import Caption
 from hazard.figures.colours import NOTICE
 from hazard.figures.matplotlib_setup import matplotlib
+from hazard.figures.plot_model import Caption
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

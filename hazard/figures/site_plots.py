@@ -1,12 +1,11 @@
 """A site's spectrum, its curves and its nodes; and the nodes of a whole study."""
 
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hazard.figures.captions import Caption
+from hazard.figures.plot_model import Caption, Line, Spectrum
 from hazard.figures.plot_page import palette, plot_page, side_legend
 from hazard.i18n import _
 from hazard.notation import plain
@@ -16,21 +15,6 @@ _DASHES: list[Any] = ["-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))
 _MARKERS = "os^vD<>"
 _MAX_LABELLED_NODES = 12
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-
-
-@dataclass(frozen=True)
-class Spectrum:
-    return_period: str
-    statistic: str
-    values: Floats  # (periods,)
-
-
-@dataclass(frozen=True)
-class Line:
-    label: str
-    levels: Floats
-    probabilities: Floats
-    is_main: bool = False
 
 
 def spline_through(periods: Floats, values: Floats) -> tuple[Floats, Floats]:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from hazard.figures.captions import Caption
+from hazard.figures.plot_model import Caption
 from hazard.i18n import _
 from hazard.products.provenance import program
 from hazard.products.workshop import Recipe, recipe

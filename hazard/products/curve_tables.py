@@ -7,7 +7,7 @@ import numpy as np
 
 from hazard.analysis.along import annual_rate
 from hazard.analysis.estimates import Hazard
-from hazard.exports.tables import Cell
+from hazard.exports.tables import Cell, json_cell
 from hazard.products.selection import Selection
 from hazard.products.site import SiteResult
 from hazard.sphere import Floats
@@ -111,3 +111,23 @@ def site_curve_rows(result: SiteResult) -> Iterator[tuple[Cell, ...]]:
                             quantity,
                             own,
                         )
+
+
+def curves_for_programs(result: SiteResult) -> list[dict[str, object]]:
+    """The site's mean curves."""
+    found: list[dict[str, object]] = []
+    for hazard in result.hazards:
+        points = mean_curves(result.selection, hazard)[0].points()
+        levels, rates, chances = ([json_cell(point[k]) for point in points] for k in range(3))
+        measure, unit = hazard.about.measure, result.selection.unit(hazard.about)
+        found.append(
+            {
+                "measure": measure.kind,
+                "period_s": measure.period,
+                "unit": unit,
+                "levels": levels,
+                "annual_rates": rates,
+                "annual_probabilities": chances,
+            }
+        )
+    return found

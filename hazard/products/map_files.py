@@ -11,7 +11,7 @@ from hazard.exports.tables import Cell, write_csv
 from hazard.figures.sheets import convert, draw_sheets, join_as_pdf
 from hazard.i18n import _
 from hazard.products.curve_tables import used_series
-from hazard.products.map_gis import features, sheet_header, write_grid, write_xyz
+from hazard.products.map_gis import features, sheet_header, write_grid, write_isolines, write_xyz
 from hazard.products.map_sheets import frame_of, sheet_of
 from hazard.products.maps import MapResult, MapSheet
 from hazard.products.study_table import point_headings
@@ -31,7 +31,7 @@ def map_recipes(result: MapResult, batch: int = WEB_BATCH, seconds: float = 600)
     """`seconds` limits each run of GMT or Ghostscript."""
     recipes = [
         *common_recipes(result, is_heavy=True),
-        text_recipe("isolines.geojson", partial(_write_all_isolines, result), is_heavy=True),
+        text_recipe("isolines.geojson", partial(write_isolines, result), is_heavy=True),
         *(
             text_recipe(
                 f"curves_{about.measure.slug}.csv",
@@ -41,12 +41,12 @@ def map_recipes(result: MapResult, batch: int = WEB_BATCH, seconds: float = 600)
             for about in result.selection.measures
         ),
         *(one for sheet in result.sheets for one in _gis_recipes(result, sheet)),
-        *_sheet_recipes(result, batch, seconds),
+        *sheet_recipes(result, batch, seconds),
     ]
     return with_archive(recipes)
 
 
-def _sheet_recipes(result: MapResult, batch: int, seconds: float) -> Iterator[Recipe]:
+def sheet_recipes(result: MapResult, batch: int, seconds: float) -> Iterator[Recipe]:
     can_draw = not why_no_sheets()
     for start in range(0, len(result.sheets), batch):
         sheets = result.sheets[start : start + batch]
@@ -113,11 +113,6 @@ def _gis_recipes(result: MapResult, sheet: MapSheet) -> Iterator[Recipe]:
                 yield recipe(
                     f"{stem}.{suffix}", partial(write_grid, result, sheet, number), is_heavy=True
                 )
-
-
-def _write_all_isolines(result: MapResult, out: TextIO) -> None:
-    lines = (line for sheet in result.sheets for line in features(result, sheet, with_bands=False))
-    write_geojson(out, summary(result), lines)
 
 
 def _write_curves(result: MapResult, about: MeasureInfo, out: TextIO) -> None:

@@ -8,12 +8,13 @@ import numpy as np
 
 from hazard.analysis.flags import flag_names
 from hazard.analysis.surface import Region, node_grid, stencil, steps
-from hazard.exports.features import Feature
+from hazard.exports.features import Feature, write_geojson
 from hazard.exports.grids import Grid, write_netcdf, write_surfer
 from hazard.exports.tables import write_comments
 from hazard.i18n import _
 from hazard.products.maps import MapResult, MapSheet
 from hazard.products.provenance import Lines
+from hazard.products.table_files import reply
 from hazard.sphere import east_of
 
 
@@ -67,6 +68,12 @@ def features(result: MapResult, sheet: MapSheet, *, with_bands: bool = True) -> 
                 layer.nodes[node],
                 own | {"kind": "site", "value": value, "flag": flag_names(flags[node])},
             )
+
+
+def write_isolines(result: MapResult, out: TextIO) -> None:
+    """Of every sheet."""
+    lines = (line for sheet in result.sheets for line in features(result, sheet, with_bands=False))
+    write_geojson(out, reply(result), lines)
 
 
 def write_xyz(result: MapResult, sheet: MapSheet, number: int, out: TextIO) -> None:

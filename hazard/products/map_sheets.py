@@ -13,14 +13,15 @@ from hazard.measures import unit_label
 from hazard.notation import plain
 from hazard.products.gazetteer import largest_places
 from hazard.products.maps import MapResult, MapSheet
-from hazard.products.provenance import caption, method_text, years
+from hazard.products.provenance import years
+from hazard.products.requests import statistic_label
 from hazard.products.scales import Scale
-from hazard.products.selection import statistic_label
 from hazard.sphere import Floats, east_of
 
 _GAPS = {
     Flag.BELOW_RANGE: (N_("Below the computed range"), colours.BELOW_RANGE),
     Flag.ABOVE_RANGE: (N_("Above the computed range"), colours.ABOVE_RANGE),
+    Flag.OUTSIDE: (N_("Outside B"), colours.NO_VALUE),
     Flag.NO_SPREAD: (N_("No spread: one branch"), colours.NO_VALUE),
     Flag.NO_DATA: (N_("No number in the files"), colours.NO_VALUE),
 }
@@ -55,7 +56,9 @@ def frame_of(result: MapResult) -> Frame:
 def sheet_of(result: MapResult, sheet: MapSheet) -> Sheet:
     scale, style, counts = result.scale(sheet), result.request.style, result.flag_counts(sheet)
     contours = result.contours(sheet)
-    unit = _("ln units") if sheet.unit == "ln" else unit_label(sheet.unit)
+    unit = {"ln": _("ln units"), "ratio": _("ratio of B to A")}.get(
+        sheet.unit, unit_label(sheet.unit)
+    )
     keys = [(_("No information"), colours.NO_INFORMATION, "box")]
     gaps = {
         flag for layer in contours if layer for flag, polygons in layer.gaps.items() if polygons
@@ -77,7 +80,7 @@ def sheet_of(result: MapResult, sheet: MapSheet) -> Sheet:
                 -100 * math.expm1(-50 / sheet.return_period), 3 if sheet.return_period < 20 else 2
             ),
         ),
-        notice=result.study.info.notice,
+        notice=result.notice,
         legend_title=f"{sheet.about.measure} ({unit})"
         if has_bar
         else _("Isolines of {measure} in {unit}", measure=sheet.about.measure, unit=unit),
@@ -85,9 +88,7 @@ def sheet_of(result: MapResult, sheet: MapSheet) -> Sheet:
         basic_levels=scale.basic,
         colours=scale.colours if has_bar else [],
         keys=keys,
-        small_print=caption(
-            result.selection, method_text(result.selection, result.in_space, (sheet.statistic,))
-        ),
+        small_print=result.small_print(sheet),
         surfaces=[_surface(layer, scale, style) for layer in contours if layer],
         marks=marks,
     )

@@ -8,13 +8,13 @@ import numpy as np
 from hazard.analysis.contours import Contours, contour
 from hazard.analysis.flags import Flag
 from hazard.analysis.surface import Raster, Region, raster, steps
-from hazard.errors import ParameterError
+from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _
 from hazard.products.about import extent_text
-from hazard.products.provenance import Lines, describe, years
-from hazard.products.requests import MAX_MAP_LATITUDE, SPATIAL_METHODS, MapRequest
+from hazard.products.provenance import Lines, caption, describe, method_text, years
+from hazard.products.requests import MAX_MAP_LATITUDE, SPATIAL_METHODS, MapRequest, statistic_label
 from hazard.products.scales import Scale, choose_scale
-from hazard.products.selection import Selection, select, statistic_label
+from hazard.products.selection import Selection, select
 from hazard.products.values import Values
 from hazard.sphere import Floats, Integers, east_of
 from hazard.study.manifest import MeasureInfo
@@ -33,7 +33,8 @@ class MapSheet:
     @property
     def name(self) -> str:
         statistic = self.statistic.replace("+", "-plus-")
-        return f"map_{self.about.measure.slug}_{self.return_period:.10g}yr_{statistic}".replace(
+        kind = "ratio" if self.unit == "ratio" else "map"
+        return f"{kind}_{self.about.measure.slug}_{self.return_period:.10g}yr_{statistic}".replace(
             "+", ""
         )
 
@@ -78,7 +79,7 @@ class MapResult:
             if is_mesh
             else _(SPATIAL_METHODS[self.request.spatial]).lower()
         )
-        return _("values at the nodes, drawn between them as {method}", method=method)
+        return _("values at the nodes, interpolated for drawing: {method}", method=method)
 
     @cached_property
     def provenance(self) -> Lines:
@@ -87,6 +88,26 @@ class MapResult:
     @property
     def remarks(self) -> list[str]:
         return self.table.remarks
+
+    @property
+    def notice(self) -> str:
+        return self.study.info.notice
+
+    def small_print(self, sheet: MapSheet) -> list[str]:
+        return caption(
+            self.selection, method_text(self.selection, self.in_space, (sheet.statistic,))
+        )
+
+    def check_sheet_count(self, limit: int) -> None:
+        if self.selection.size > limit:
+            raise TooLargeError(
+                _(
+                    "That makes {n} sheets, and the limit is {limit}. "
+                    "Choose fewer periods or return periods.",
+                    n=self.selection.size,
+                    limit=limit,
+                )
+            )
 
     def inside(self, layer: Layer) -> Integers:
         """The layer's nodes in the region."""

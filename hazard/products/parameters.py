@@ -1,7 +1,7 @@
 """How a parameter is declared once, for the form, the address and the command alike."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
@@ -124,6 +124,25 @@ class Request:
         if errors:
             raise ParameterError(**errors)
         return request
+
+    @classmethod
+    def parse_strictly(
+        cls, given: Mapping[str, Any], also: Iterable[str] = (), without: Container[str] = ()
+    ) -> Self:
+        """For programs: a misspelled parameter must not silently give the default's numbers."""
+        known = [name for name in (*cls.parameters(), *also) if name not in without]
+        for name in (name for name in given if name not in known):
+            message = _(
+                "“{text}” is not one of: {choices}.", text=shorten(name), choices=", ".join(known)
+            )
+            raise ParameterError(**{shorten(name): message})
+        return cls.parse(given)
+
+    def as_lists(self) -> dict[str, list[str]]:
+        lists: dict[str, list[str]] = {}
+        for name, text in self.query():
+            lists.setdefault(name, []).append(text)
+        return lists
 
     def conflicts(self, given: set[str]) -> dict[str, str]:
         """What is missing or contradictory among the parameters that were `given`."""

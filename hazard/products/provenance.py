@@ -5,8 +5,8 @@ from urllib.parse import urlencode
 from hazard import __version__
 from hazard.i18n import N_, _, in_language
 from hazard.notation import plain
-from hazard.products.requests import HazardRequest
-from hazard.products.selection import Selection, statistic_label
+from hazard.products.requests import HazardRequest, statistic_label
+from hazard.products.selection import Selection
 from hazard.study.catalog import StudyInfo
 
 Lines = list[tuple[str, str]]

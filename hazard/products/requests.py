@@ -20,6 +20,7 @@ from hazard.products.parameters import (
 
 MAX_RETURN_PERIODS = 50
 MAX_NAME_LENGTH = 100
+ONLY_ON_SHEETS = ("spatial", "style", "layers", "sea")
 MIN_REGION_DEGREES = 0.01
 MAX_MAP_LATITUDE = 85.0
 _THOUSANDS = re.compile(r"(?<![\d.])(?:[1-9][.,]\d{3}|\d+\.000|\d+[, ]0\d\d)(?![\d.])")
@@ -41,6 +42,12 @@ MAP_LAYERS = {
     "nodes": N_("Nodes"),
     "none": N_("None"),
 }
+
+
+def statistic_label(statistic: str) -> str:
+    if statistic in STATISTICS:
+        return _(STATISTICS[statistic])
+    return _("{fraction} fractile", fraction=statistic[1:])
 
 
 def check_no_thousands(texts: list[str]) -> None:
@@ -343,3 +350,29 @@ class MapRequest(HazardRequest):
         N_("A fixed scale lets sheets be compared."),
         {"fixed": N_("Fixed for the study"), "fit": N_("Fitted to each map")},
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class CompareRequest(SiteRequest):
+    """A is the study with `weights`; B is `other` with `other_weights`. The site is optional."""
+
+    other: str = declare(
+        "",
+        N_("Compare with (B)"),
+        N_("Another study, or this one with other weights."),
+        single(_name),
+        "STUDY",
+    )
+    other_weights: tuple[float, ...] = declare(
+        (), N_("Branch weights of B"), N_("Empty for that study's own."), read_weights, "LIST"
+    )
+    region: tuple[float, ...] = declare(
+        (),
+        N_("Subregion"),
+        N_("West, east, south and north. Empty for the whole study."),
+        _region,
+        "W/E/S/N",
+    )
+
+    def conflicts(self, given: set[str]) -> dict[str, str]:
+        return super().conflicts(given | {"name"})

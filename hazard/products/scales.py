@@ -1,13 +1,14 @@
 """The isoline levels and colours of a map."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from hazard.analysis.isolevels import basic_levels, fitted_levels, refined
-from hazard.figures.colours import hazard_colour
+from hazard.figures.colours import hazard_colour, ratio_colour
 from hazard.measures import conversion
 from hazard.products.requests import MapRequest
 from hazard.sphere import Floats
@@ -26,6 +27,7 @@ class Scale:
     basic: list[float]  # The levels of the lowest detail, which are labelled first.
     low: float  # The values at the two ends of the colours.
     high: float
+    palette: Callable[[float], str] = hazard_colour
 
     @property
     def colours(self) -> list[str]:
@@ -33,8 +35,7 @@ class Scale:
         middles = [math.sqrt(a * b) for a, b in pairwise(self.levels)]
         inner = [math.log(x / self.low) / math.log(self.high / self.low) for x in middles]
         return [
-            hazard_colour(x)
-            for x in (0, *(min(0.97, max(0.03, 0.04 + 0.92 * x)) for x in inner), 1)
+            self.palette(x) for x in (0, *(min(0.97, max(0.03, 0.04 + 0.92 * x)) for x in inner), 1)
         ]
 
 
@@ -64,3 +65,9 @@ def fixed_scale(info: StudyInfo, about: MeasureInfo, unit: str, detail: str = "m
         basic = basic_levels(own[0] * factor * 1.03, own[-1] * factor / 1.03)
         return Scale(refined(basic, _DETAIL[detail]), basic, own[0] * factor, own[-1] * factor)
     return Scale(refined(basic, _DETAIL[detail]), basic, basic[0], basic[-1])
+
+
+def ratio_scale() -> Scale:
+    """Even about 1, so that a half and a double are equally strong."""
+    levels = [0.5, 0.67, 0.8, 0.9, 0.95, 0.98, 1.02, 1.05, 1.1, 1.25, 1.5, 2.0]
+    return Scale(levels, levels, 0.5, 2.0, ratio_colour)

@@ -7,7 +7,7 @@ from hazard.analysis.estimates import Hazard, Method
 from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _
 from hazard.measures import Measure, conversion
-from hazard.products.requests import STATISTICS, HazardRequest
+from hazard.products.requests import HazardRequest
 from hazard.sphere import Floats
 from hazard.study.catalog import StudyInfo
 from hazard.study.manifest import MeasureInfo
@@ -76,12 +76,6 @@ def select(info: StudyInfo, request: HazardRequest) -> Selection:
     return Selection(
         info, measures, return_periods, tuple(dict.fromkeys(statistics)), method, request.units
     )
-
-
-def statistic_label(statistic: str) -> str:
-    if statistic in STATISTICS:
-        return _(STATISTICS[statistic])
-    return _("{fraction} fractile", fraction=statistic[1:])
 
 
 def _measures(info: StudyInfo, wanted: tuple[Measure, ...]) -> tuple[MeasureInfo, ...]:

@@ -23,8 +23,8 @@ from hazard.notation import fold, plain, position, significant
 from hazard.products.about import extent_text
 from hazard.products.points import fill
 from hazard.products.provenance import Lines, describe, years
-from hazard.products.requests import SPATIAL_METHODS, SiteRequest, SitesRequest
-from hazard.products.selection import Selection, select, statistic_label
+from hazard.products.requests import SPATIAL_METHODS, SiteRequest, SitesRequest, statistic_label
+from hazard.products.selection import Selection, select
 from hazard.products.values import Values
 from hazard.sphere import Floats, wrap
 from hazard.study.study import Layer, Study

@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from hazard.analysis.flags import Flag, flag_names
-from hazard.figures.captions import Caption
+from hazard.figures.plot_model import Caption, Line, Spectrum
 from hazard.i18n import _
 from hazard.measures import unit_label
 from hazard.products import site_contributions
 from hazard.products.curve_tables import SITE_COLUMNS, mean_curves, site_curve_rows
 from hazard.products.provenance import caption, method_text, years
-from hazard.products.selection import statistic_label
+from hazard.products.requests import statistic_label
 from hazard.products.site import SiteResult
 from hazard.products.site_contributions import Contribution, contributions
 from hazard.products.table_files import common_recipes, table_recipes
@@ -59,13 +59,13 @@ def _caption(
     )
 
 
-def _spectrum(result: SiteResult, path: Path) -> None:
-    from hazard.figures.site_plots import Spectrum, spectrum_plot
+def _accelerations(result: SiteResult) -> list[int]:
+    return [m for m, about in enumerate(result.selection.measures) if about.measure.is_acceleration]
 
-    selection = result.selection
-    rows = [m for m, about in enumerate(selection.measures) if about.measure.is_acceleration]
-    first = selection.measures[rows[0]]
-    spectra = [
+
+def spectra_of(result: SiteResult) -> list[Spectrum]:
+    selection, rows = result.selection, _accelerations(result)
+    return [
         Spectrum(
             _("{tr} years", tr=years(return_period)),
             statistic_label(statistic),
@@ -73,8 +73,15 @@ def _spectrum(result: SiteResult, path: Path) -> None:
         )
         for t, return_period in enumerate(selection.return_periods)
         for s, statistic in enumerate(selection.statistics)
-        if selection.unit(first, statistic) != "ln"
+        if selection.unit(selection.measures[0], statistic) != "ln"
     ]
+
+
+def _spectrum(result: SiteResult, path: Path) -> None:
+    from hazard.figures.site_plots import spectrum_plot
+
+    selection, rows, spectra = result.selection, _accelerations(result), spectra_of(result)
+    first = selection.measures[0]
     raised = Flag(int(np.bitwise_or.reduce(result.flags[rows], axis=None)))
     extra = (
         _("Flags: {flags}. The table explains them.", flags=flag_names(raised)) if raised else ""
@@ -94,7 +101,7 @@ def _spectrum(result: SiteResult, path: Path) -> None:
 
 
 def _curves(result: SiteResult, path: Path) -> None:
-    from hazard.figures.site_plots import Line, curves_plot
+    from hazard.figures.site_plots import curves_plot
 
     selection = result.selection
     # Velocity cannot share the axis of acceleration; it gets the plot only where it is alone.
@@ -111,7 +118,7 @@ def _curves(result: SiteResult, path: Path) -> None:
 
 
 def _node_curves(result: SiteResult, path: Path) -> None:
-    from hazard.figures.site_plots import Line, curves_plot
+    from hazard.figures.site_plots import curves_plot
 
     selection, site = result.selection, result.hazards[0]
     at_site = mean_curves(selection, site)[0]

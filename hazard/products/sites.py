@@ -32,9 +32,11 @@ class SitesResult:
 
     @cached_property
     def provenance(self) -> Lines:
-        return describe(
-            self.selection, self.request, spatial_text(self.study.layers[0], self.request)
-        )
+        return describe(self.selection, self.request, self.in_space)
+
+    @property
+    def in_space(self) -> str:
+        return spatial_text(self.study.layers[0], self.request)
 
     @cached_property
     def remarks(self) -> list[str]:

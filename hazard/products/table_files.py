@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import TextIO
 
 from hazard import __version__
-from hazard.exports.tables import Cell, write_aligned, write_csv, write_json
+from hazard.exports.tables import Cell, json_cell, write_aligned, write_csv, write_table
 from hazard.i18n import _
 from hazard.products.maps import MapResult
-from hazard.products.provenance import Lines
+from hazard.products.parameters import Request
+from hazard.products.provenance import Lines, method_text
+from hazard.products.selection import Selection
 from hazard.products.site import SiteResult
 from hazard.products.sites import SitesResult
 from hazard.products.values import COLUMNS
@@ -26,42 +28,77 @@ def header(result: Result) -> Lines:
     return [*result.provenance, *((_("Note"), remark) for remark in result.remarks)]
 
 
-def summary(result: Result) -> dict[str, object]:
-    """What a result came from, for programs."""
-    info, method = result.study.info, result.selection.method
-    parameters: dict[str, list[str]] = {}
-    for name, text in result.request.query():
-        parameters.setdefault(name, []).append(text)
+def side_summary(
+    selection: Selection, request: Request, spatial: str, description: str
+) -> dict[str, object]:
+    info, method = selection.info, selection.method
     return {
         "study": info.name,
         "title": info.title,
         "notice": info.notice,
         "checksum": info.manifest.checksum,
         "version": __version__,
-        "parameters": parameters,
+        "parameters": request.as_lists(),
         "method": {
             "along": method.along,
-            "spatial": result.request.spatial,
+            "spatial": spatial,
             "average": method.average,
             "sd": method.sd,
-            "description": dict(result.provenance)[_("Method")],
+            "description": description,
         },
         "weights": {b.name: w for b, w in zip(info.manifest.branches, method.weights, strict=True)},
+        "units": {about.measure.kind: selection.unit(about) for about in selection.measures},
     }
+
+
+def summary(result: Result) -> dict[str, object]:
+    """What a result came from, for programs."""
+    description = method_text(result.selection, result.in_space)
+    return side_summary(result.selection, result.request, result.request.spatial, description)
+
+
+def reply(result: Result) -> dict[str, object]:
+    """All of a JSON answer but its rows."""
+    about = summary(result) | {"remarks": result.remarks}
+    if isinstance(result, SiteResult):
+        selection, errors = result.selection, result.errors.tolist()
+        about["site"] = {
+            "name": result.request.name,
+            "lon": result.lon,
+            "lat": result.lat,
+            "grid": result.layer.name,
+        }
+        about["nodes"] = [
+            {
+                "lon": n.lon,
+                "lat": n.lat,
+                "distance_km": round(n.distance_km, 4),
+                "weight": round(n.weight, 8),
+            }
+            for n in result.nodes
+        ]
+        about["interpolation_errors"] = [
+            {
+                "measure": one.measure.kind,
+                "period_s": one.measure.period,
+                "tr_years": years,
+                "percent": json_cell(100 * error, 3),
+            }
+            for one, row in zip(selection.measures, errors, strict=True)
+            for years, error in zip(selection.return_periods, row, strict=True)
+        ]
+    return about
+
+
+def tidy(result: Result) -> tuple[Sequence[str], Rows]:
+    if isinstance(result, SitesResult):
+        return result.tidy_columns(), result.tidy_rows
+    return COLUMNS, result.table.rows
 
 
 def write_values(result: Result, form: str, out: TextIO) -> None:
     """The tidy table as `table`, `csv` or `json`."""
-    columns: Sequence[str] = COLUMNS
-    rows: Rows = result.table.rows
-    if isinstance(result, SitesResult):
-        columns, rows = result.tidy_columns(), result.tidy_rows
-    if form == "json":
-        write_json(out, summary(result) | {"remarks": result.remarks}, columns, rows())
-    elif form == "csv":
-        write_csv(out, header(result), columns, rows())
-    else:
-        write_aligned(out, header(result), columns, rows)
+    write_table(out, form, header(result), reply(result), *tidy(result))
 
 
 def text_recipe(name: str, write: Callable[[TextIO], object], *, is_heavy: bool = False) -> Recipe:

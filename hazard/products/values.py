@@ -92,6 +92,10 @@ class Values:
             for m, about in enumerate(selection.measures)
         ]
 
+    def records(self) -> list[dict[str, Cell]]:
+        """The rows by column name, as `pandas.DataFrame` takes them."""
+        return [dict(zip(COLUMNS, row, strict=True)) for row in self.rows()]
+
     def rows(self) -> Iterator[tuple[Cell, ...]]:
         """In the order of `COLUMNS`, point by point."""
         cases = self.cases()

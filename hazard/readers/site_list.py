@@ -1,5 +1,6 @@
 """A user's list of sites: CSV, xlsx or pasted rows. A bad row is marked, and the rest are read."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice
 
@@ -58,13 +59,23 @@ def read_site_list(
     signs = {axis: counts_backwards(header.cells[columns[axis]]) for axis in ("lon", "lat")}
     # A stray comma shifts the cells of a row, and a coordinate could land in another's column.
     most = len(header.cells) if sheet.delimiter in (",", None) and not sheet.is_workbook else width
-    read = [_point(row, columns, signs, most) for row in rows]
+    return _site_list([header.cell(column) for column in range(width)], rows, columns, signs, most)
+
+
+def _site_list(
+    headings: list[str],
+    rows: list[Row],
+    columns: dict[str, int],
+    backwards: dict[str, bool],
+    most: int,
+) -> SiteList:
+    read = [_point(row, columns, backwards, most) for row in rows]
     return SiteList(
-        [header.cell(column) for column in range(width)],
-        [row.cells + [""] * (width - len(row.cells)) for row in rows],
+        headings,
+        [row.cells + [""] * (len(headings) - len(row.cells)) for row in rows],
         [row.line for row in rows],
         columns,
-        np.array([point for point, _problem in read]),
+        np.array([point for point, _problem in read]).reshape(-1, 2),
         [problem for _point, problem in read],
     )
 
@@ -125,3 +136,10 @@ def _is(text: str, axis: str) -> bool:
     except ValueError:
         return False
     return True
+
+
+def site_list_of(sites: Iterable[tuple[object, object, object]]) -> SiteList:
+    """From the name, longitude and latitude of each site."""
+    columns = {"name": 0, "lon": 1, "lat": 2}
+    rows = [Row(number, [str(cell) for cell in site]) for number, site in enumerate(sites, 1)]
+    return _site_list(list(columns), rows, columns, {"lon": False, "lat": False}, len(columns))

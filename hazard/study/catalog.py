@@ -49,6 +49,12 @@ class StudyInfo:
         return [in_language(readable.get(b.name, b.name)) for b in self.manifest.branches]
 
     @property
+    def usual_statistics(self) -> list[str]:
+        computed = ["mean+sd", "sd", "q0.16", "q0.5", "q0.84"] * (len(self.manifest.branches) > 1)
+        ready = [name for about in self.manifest.measures for name in about.statistics]
+        return list(dict.fromkeys(["mean", *computed, *ready]))
+
+    @property
     def usual_return_period(self) -> str:
         """475 years, or the nearest that a study of maps has."""
         axis = self.manifest.measures[0].axis

@@ -6,14 +6,31 @@ from contextlib import suppress
 from urllib.parse import urlencode
 
 from flask import Flask, g, request
+from flask.json.provider import DefaultJSONProvider
 
 from hazard import __version__
 from hazard.config import Settings, load_settings
 from hazard.i18n import LANGUAGES, _, current_language, in_language
 from hazard.notation import plain, position, significant
 from hazard.paths import shipped
-from hazard.web import context, failures, pages, responses, results, site_lists, uploads
+from hazard.products.requests import statistic_label
+from hazard.web import (
+    api,
+    context,
+    explore,
+    failures,
+    pages,
+    responses,
+    results,
+    site_lists,
+    uploads,
+)
 from hazard.web.clients import BehindProxies
+
+
+class _Json(DefaultJSONProvider):
+    sort_keys = False
+    ensure_ascii = False
 
 
 def create_app(settings: Settings | None = None) -> Flask:
@@ -21,12 +38,15 @@ def create_app(settings: Settings | None = None) -> Flask:
     forms = shipped("forms")
     app = Flask("hazard", template_folder=forms / "templates", static_folder=forms / "static")
     app.config.update(HAZARD=settings, MAX_CONTENT_LENGTH=100_000, SEND_FILE_MAX_AGE_DEFAULT=86_400)
+    app.json = _Json(app)
     app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
     app.jinja_env.globals.update(
         _=_,
         link=context.link,
+        visible_studies=context.visible_studies,
         in_language=in_language,
         plain=plain,
+        statistic_label=statistic_label,
         position=position,
         significant=significant,
         settings=settings,
@@ -35,7 +55,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         language_links=_language_links,
         form_token=lambda: context.derived(context.owner_secret(), "form"),
     )
-    for module in (pages, results, site_lists, uploads):
+    for module in (pages, results, site_lists, uploads, explore, api):
         app.register_blueprint(module.blueprint)
     app.before_request(_begin)
     app.after_request(responses.finish)

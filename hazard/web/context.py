@@ -9,7 +9,7 @@ from flask import current_app, request, url_for
 from werkzeug.datastructures import MultiDict
 
 from hazard.config import Settings
-from hazard.errors import NotFoundError
+from hazard.errors import HazardError, NotFoundError, ParameterError
 from hazard.i18n import LANGUAGES, _
 from hazard.study.catalog import MANIFEST_FILE, UPLOAD_PREFIX, Catalog, StudyInfo, describe_folder
 from hazard.web.clients import folder_name
@@ -89,3 +89,25 @@ def find_study(name: str) -> StudyInfo:
     if not is_imported(folder):
         raise NotFoundError(_("This upload has not been read yet."))
     return describe_folder(name, folder / UPLOADED_STUDY)
+
+
+def other_study(info: StudyInfo, name: str) -> StudyInfo:
+    """The second study of a comparison."""
+    try:
+        return find_study(name) if name else info
+    except NotFoundError as error:
+        raise ParameterError(other=str(error)) from error
+
+
+def visible_studies() -> tuple[list[StudyInfo], list[str]]:
+    """This browser's uploads and the catalogue, and what is wrong with any that cannot be read."""
+    studies, problems = [], []
+    for name in [
+        *(name for name, folder in own_uploads().items() if is_imported(folder)),
+        *catalog().names(),
+    ]:
+        try:
+            studies.append(find_study(name))
+        except HazardError as error:
+            problems.append(str(error))
+    return studies, problems

@@ -33,32 +33,46 @@ _TYPES = {
 _CHECKSUM_DIGITS = 16
 
 
-def folder_name(product: str, info: StudyInfo, asked: Request | None, extra: str = "") -> str:
+def folder_name(
+    product: str,
+    info: StudyInfo,
+    asked: Request | None,
+    extra: str = "",
+    other: StudyInfo | None = None,
+) -> str:
     """A digest of everything that the files depend on."""
+    studies = [info, other] if other else [info]
     facts = [
         product,
-        info.name,
-        info.revision,
+        [(one.name, one.revision) for one in studies],
         asked and asked.query(),
         extra,
         current_language.get(),
         __version__,
     ]
     digest = hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24]
-    is_upload = info.name.startswith(UPLOAD_PREFIX)
-    return f"{digest}-of-{info.folder.parent.name}" if is_upload else digest
+    uploads = [one.folder.parent.name for one in studies if one.name.startswith(UPLOAD_PREFIX)]
+    return "-of-".join([digest, *uploads])
 
 
-def file_links(endpoint: str, info: StudyInfo, asked: Request | None) -> Callable[[str], str]:
+def _checksum(info: StudyInfo, other: StudyInfo | None) -> str:
+    return (other.manifest.checksum[:_CHECKSUM_DIGITS] if other else "") + info.manifest.checksum
+
+
+def file_links(
+    endpoint: str, info: StudyInfo, asked: Request | None, other: StudyInfo | None = None
+) -> Callable[[str], str]:
     pairs = [*(asked.query() if asked else []), ("lang", current_language.get())]
-    query = urlencode([*pairs, ("checksum", info.manifest.checksum[:_CHECKSUM_DIGITS])])
+    query = urlencode(
+        [*pairs, ("checksum", _checksum(info, other)[: _CHECKSUM_DIGITS * (2 if other else 1)])]
+    )
     folder = url_for(endpoint, study=info.name, name="x").removesuffix("x")
     return lambda name: f"{folder}{name}?{query}"
 
 
-def check_current(info: StudyInfo) -> None:
+def check_current(info: StudyInfo, other: StudyInfo | None = None) -> None:
     """A page of the old numbers must not hand out files of the new ones."""
-    if not info.manifest.checksum.startswith(request.args.get("checksum", "")):
+    if not _checksum(info, other).startswith(request.args.get("checksum", "")):
         raise OutdatedError(
             _("The study has changed since this link was made. Ask for the result again.")
         )

@@ -8,6 +8,7 @@ from werkzeug.exceptions import HTTPException
 
 from hazard import errors
 from hazard.i18n import N_, _
+from hazard.web.responses import is_for_programs
 
 # The first that fits.
 _STATUS = (
@@ -32,7 +33,19 @@ def register(app: Flask) -> None:
 
 def _answer(error: Exception) -> Response:
     status, message = _describe(error)
-    response = make_response(render_template("error.html", status=status, message=message), status)
+    if is_for_programs():
+        wrong = error.messages if isinstance(error, errors.ParameterError) else {}
+        details = {
+            "status": status,
+            "message": message,
+            "parameter": next(iter(wrong), None),
+            "parameters": wrong,
+        }
+        response = make_response({"error": details}, status)
+    else:
+        response = make_response(
+            render_template("error.html", status=status, message=message), status
+        )
     if status in _RETRY_SECONDS:
         response.headers["Retry-After"] = str(_RETRY_SECONDS[status])
     if isinstance(error, HTTPException):

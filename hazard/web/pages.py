@@ -3,11 +3,13 @@
 from flask import Blueprint, Response, abort, render_template, send_file
 from flask.typing import ResponseReturnValue
 
-from hazard.errors import HazardError
 from hazard.products.about import facts, measure_rows
 from hazard.products.requests import SiteRequest
-from hazard.study.catalog import StudyInfo
-from hazard.web.context import catalog, find_study, is_imported, own_uploads, settings
+from hazard.web.context import (
+    find_study,
+    settings,
+    visible_studies,
+)
 from hazard.web.forms import Form
 
 blueprint = Blueprint("pages", __name__)
@@ -15,17 +17,7 @@ blueprint = Blueprint("pages", __name__)
 
 @blueprint.get("/")
 def index() -> str:
-    """One study that cannot be read does not hide the others."""
-    studies: list[StudyInfo] = []
-    problems = []
-    for name in [
-        *(name for name, folder in own_uploads().items() if is_imported(folder)),
-        *catalog().names(),
-    ]:
-        try:
-            studies.append(find_study(name))
-        except HazardError as error:
-            problems.append(str(error))
+    studies, problems = visible_studies()
     return render_template(
         "index.html", studies=studies, problems=problems, form=Form(SiteRequest, {})
     )

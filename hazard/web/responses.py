@@ -9,7 +9,7 @@ from flask import Response, g, request
 
 from hazard.i18n import current_language
 
-_POLICY = (
+POLICY = (
     "default-src 'none'; img-src 'self'; style-src 'self'; script-src 'self'; connect-src 'self'; "
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
@@ -19,12 +19,20 @@ _COMPRESSED = ("text/", "image/svg", "application/json", "application/geo+json")
 _SIZES_TO_COMPRESS = range(1000, 8_000_000)
 
 
+def is_for_programs() -> bool:
+    return request.path.startswith("/api/") or "/tiles/" in request.path
+
+
 def finish(response: Response) -> Response:
     is_svg = response.mimetype == "image/svg+xml"
-    response.headers["Content-Security-Policy"] = _SVG_POLICY if is_svg else _POLICY
+    response.headers.setdefault("Content-Security-Policy", _SVG_POLICY if is_svg else POLICY)
     response.headers["X-Content-Type-Options"] = "nosniff"
-    response.headers["Referrer-Policy"] = "same-origin"
-    if request.endpoint != "static":
+    response.headers.setdefault("Referrer-Policy", "same-origin")
+    if is_for_programs():
+        # Without credentials, so another site can read no visitor's upload.
+        response.headers["Access-Control-Allow-Origin"] = "*"
+        response.headers["Access-Control-Allow-Headers"] = "Content-Type"
+    if request.endpoint not in ("static", "explore.leaflet") and response.mimetype != "image/png":
         response.vary.add("Accept-Language")
     if response.mimetype == "text/html":
         response.headers["Content-Language"] = current_language.get()

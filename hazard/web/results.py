@@ -1,18 +1,18 @@
-"""The site and map forms, their results and their files. NumPy loads only for a result."""
+"""The site, map and comparison forms, with their results. NumPy loads only for a result."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from hazard.errors import ParameterError, TooLargeError
-from hazard.i18n import _
 from hazard.products.parameters import one_of
-from hazard.products.requests import HazardRequest, MapRequest, SiteRequest
+from hazard.products.requests import CompareRequest, HazardRequest, MapRequest, SiteRequest
 from hazard.study.catalog import StudyInfo
-from hazard.web.context import as_lists, find_study, settings
+from hazard.web.context import as_lists, find_study, other_study, settings
 from hazard.web.forms import WHOLE_FORM, Form
 
 if TYPE_CHECKING:
@@ -27,13 +27,14 @@ class _Answer:
     info: StudyInfo  # Of the arrays that were opened, should an import have come between.
     recipes: list["Recipe"]
     page: Callable[[], dict[str, Any]]
+    other: StudyInfo | None = None  # Of a comparison.
 
     def folder_name(self, product: str) -> str:
         """The files on offer count too: a zip made while GMT was missing must not outlast that."""
         from hazard.web.downloads import folder_name
 
         offered = sum(len(one.names) for one in self.recipes if one.is_offered)
-        return folder_name(product, self.info, self.asked, str(offered))
+        return folder_name(product, self.info, self.asked, str(offered), self.other)
 
 
 def _answer_site(info: StudyInfo) -> _Answer:
@@ -55,34 +56,41 @@ def _answer_map(info: StudyInfo) -> _Answer:
 
     asked = MapRequest.parse(as_lists(request.args))
     result = compute_map(load(info), asked, settings().result_values)
-    if result.selection.size > settings().sheets:
-        raise TooLargeError(
-            _(
-                "That makes {n} sheets, and the limit is {limit}. "
-                "Choose fewer periods or return periods.",
-                n=result.selection.size,
-                limit=settings().sheets,
-            )
-        )
+    result.check_sheet_count(settings().sheets)
     page = {"result": result, "no_sheets": why_no_sheets(), "grid_stems": grid_stems}
-    return _Answer(
-        asked,
-        result.study.info,
-        map_recipes(result, seconds=settings().drawing_seconds),
-        lambda: page,
+    recipes = map_recipes(result, seconds=settings().drawing_seconds)
+    return _Answer(asked, result.study.info, recipes, lambda: page)
+
+
+def _answer_comparison(info: StudyInfo) -> _Answer:
+    from hazard.products.comparison import compare, paired_rows
+    from hazard.products.comparison_files import comparison_recipes
+    from hazard.study.study import load
+    from hazard.system import why_no_sheets
+
+    asked = CompareRequest.parse(as_lists(request.args))
+    result = compare(
+        load(info), load(other_study(info, asked.other)), asked, settings().result_values
     )
+    result.ratio.check_sheet_count(settings().sheets)
+    rows = list(paired_rows(*result.tables)) if result.sites else []
+    page = {"result": result, "rows": rows, "no_sheets": why_no_sheets()}
+    recipes = comparison_recipes(result, seconds=settings().drawing_seconds)
+    return _Answer(asked, result.ratio.study.info, recipes, lambda: page, result.ratio.other.info)
 
 
 _PRODUCTS: dict[str, tuple[type[HazardRequest], Callable[[StudyInfo], _Answer]]] = {
     "site": (SiteRequest, _answer_site),
     "map": (MapRequest, _answer_map),
+    "compare": (CompareRequest, _answer_comparison),
 }
 
 
 def _page(product: str, study: str) -> ResponseReturnValue:
     info, (kind, answer_for) = find_study(study), _PRODUCTS[product]
     form = Form(kind, as_lists(request.args))
-    if form.is_submitted:
+    # `fill` opens the form with these values, and does not send it.
+    if form.is_submitted and "fill" not in request.args:
         try:
             return _result(product, form, answer_for(info))
         except ParameterError as error:
@@ -113,7 +121,9 @@ def _result(product: str, form: Form, answer: _Answer) -> ResponseReturnValue:
         f"{product}_result.html",
         info=answer.info,
         form=form,
-        file=downloads.file_links(f"results.{product}_file", answer.info, answer.asked),
+        file=downloads.file_links(
+            f"results.{product}_file", answer.info, answer.asked, answer.other
+        ),
         offered={name for one in answer.recipes if one.is_offered for name in one.names},
         **answer.page(),
     )
@@ -123,28 +133,14 @@ def _file(product: str, study: str, name: str) -> ResponseReturnValue:
     from hazard.web import downloads
 
     info = find_study(study)
-    downloads.check_current(info)
     answer = _PRODUCTS[product][1](info)
-    downloads.check_current(answer.info)
+    downloads.check_current(answer.info, answer.other)
     folder = answer.folder_name(product)
     return downloads.send(folder, answer.recipes, name, f"{info.name}_{name}")
 
 
-@blueprint.get("/site")
-def site(study: str) -> ResponseReturnValue:
-    return _page("site", study)
-
-
-@blueprint.get("/site/files/<name>")
-def site_file(study: str, name: str) -> ResponseReturnValue:
-    return _file("site", study, name)
-
-
-@blueprint.get("/map", endpoint="map")
-def map_page(study: str) -> ResponseReturnValue:
-    return _page("map", study)
-
-
-@blueprint.get("/map/files/<name>")
-def map_file(study: str, name: str) -> ResponseReturnValue:
-    return _file("map", study, name)
+for _product in _PRODUCTS:
+    blueprint.add_url_rule(f"/{_product}", _product, partial(_page, _product))
+    blueprint.add_url_rule(
+        f"/{_product}/files/<name>", f"{_product}_file", partial(_file, _product)
+    )

@@ -9,7 +9,7 @@ from hazard.measures import unit_label
 from hazard.notation import significant
 from hazard.products.curve_tables import mean_curves
 from hazard.products.provenance import years
-from hazard.products.selection import statistic_label
+from hazard.products.requests import statistic_label
 from hazard.products.site import SiteResult, percent
 from hazard.products.site_contributions import contributions
 

@@ -17,9 +17,6 @@ from hazard.web.uploads import FILES
 
 
 def run(job: dict[str, Any]) -> dict[str, Any]:
-    given: dict[str, list[str]] = {}
-    for name, text in job["query"]:
-        given.setdefault(name, []).append(text)
     files = sorted(
         Path(FILES).glob("*/*"), key=lambda path: natural_order(f"{path.name}/{path.parent.name}")
     )
@@ -27,7 +24,7 @@ def run(job: dict[str, Any]) -> dict[str, Any]:
     names = ", ".join(path.name for path in files[:2]) + (", …" if len(files) > 2 else "")
     title.write_text(f"title = {json.dumps(names, ensure_ascii=False)}\n", "utf-8")
     try:
-        options = ImportRequest.parse(given).options(Limits(**job["limits"]))
+        options = ImportRequest.parse(job["given"]).options(Limits(**job["limits"]))
         import_study(Catalog(Path.cwd()), UPLOADED_STUDY, files, options, settings=title)
     except ParameterError as error:
         return {"parameters": error.messages}

@@ -159,7 +159,7 @@ def _import(folder: Path, asked: ImportRequest) -> None:
 
     limits = settings()
     allowed = Limits(limits.upload_files, limits.upload_unpacked_mb * 10**6, limits.upload_nodes)
-    job = {"query": asked.query(), "limits": asdict(allowed), "language": current_language.get()}
+    job = {"given": asked.as_lists(), "limits": asdict(allowed), "language": current_language.get()}
     command = [sys.executable, "-P", "-m", "hazard.web.upload_process", json.dumps(job)]
     with queue_ticket(limits), drawing_slot(limits):
         outcome = json.loads(

@@ -119,7 +119,7 @@ class WorkDirectories:
         except OSError:
             return False
         shutil.rmtree(trash, ignore_errors=True)
-        for derived in self.root.glob(f"*/*-of-{folder.name}") if is_upload(folder) else []:
+        for derived in self.root.glob(f"*/*-of-{folder.name}*") if is_upload(folder) else []:
             self.remove(derived)
         return True
 

@@ -1,0 +1,58 @@
+"""A map's surface at the pixels of an image."""
+
+import numpy as np
+
+from hazard.analysis.surface import node_grid, stencil
+from hazard.sphere import Floats, east_of
+from hazard.study.study import Layer
+
+
+class Field:
+    """One map of one layer, prepared for sampling many rectangles of pixels."""
+
+    def __init__(self, layer: Layer, values: Floats) -> None:
+        self.layer, self.values = layer, values
+        if layer.geometry.kind == "grid":
+            nodes = node_grid(layer).T
+            self._grid = np.where(nodes < 0, np.nan, values[nodes]).astype(np.float32)
+            present = (nodes >= 0).astype(np.int8)
+            self._has_surface = (
+                present[1:, 1:] + present[1:, :-1] + present[:-1, 1:] + present[:-1, :-1] >= 3
+            )
+
+    def sample(self, lon: Floats, lat: Floats) -> tuple[Floats, np.ndarray]:
+        """At longitudes (X,) and latitudes (Y,): values (Y, X), and where there is a surface."""
+        geometry = self.layer.geometry
+        x = east_of(lon, (geometry.west + geometry.east) / 2 - 180)
+        within = (
+            ((lat >= geometry.south) & (lat <= geometry.north))[:, None]
+            & (x >= geometry.west)
+            & (x <= geometry.east)
+        )
+        values = np.full(within.shape, np.nan, np.float32)
+        if geometry.kind == "grid" and within.any():
+            values, in_cell = self._on_whole_cells(x, lat)
+            within &= in_cell
+        # Left are the ragged cells and those round a node without a value; or every triangle.
+        rows, columns = np.nonzero(within & np.isnan(values))
+        if len(rows):
+            found = stencil(self.layer, np.column_stack([x[columns], lat[rows]]))
+            values[rows, columns] = found.apply(self.values)
+            within[rows, columns] = ~np.isnan(found.weights[:, 0])
+        return values, within
+
+    def _on_whole_cells(self, x: Floats, y: Floats) -> tuple[Floats, np.ndarray]:
+        """Bilinear interpolation is one step between rows and one between columns."""
+        geometry = self.layer.geometry
+        u, v = (x - geometry.west) / geometry.step[0], (y - geometry.south) / geometry.step[1]
+        i, j = (
+            np.clip(u, 0, geometry.columns - 2).astype(int),
+            np.clip(v, 0, geometry.rows - 2).astype(int),
+        )
+        first = i.min()
+        strip = self._grid[:, first : i.max() + 2]
+        rows = strip[j] + (strip[j + 1] - strip[j]) * (v - j).astype(np.float32)[:, None]
+        left, right = rows.take(i - first, axis=1), rows.take(i - first + 1, axis=1)
+        return left + (right - left) * (u - i).astype(np.float32), self._has_surface[j].take(
+            i, axis=1
+        )

@@ -1,0 +1,94 @@
+"""Where a command's result goes: printed, or every file into a folder."""
+
+import os
+import shutil
+import sys
+import tempfile
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TextIO
+
+import click
+
+from hazard.cli.options import Command
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.products.workshop import Recipe, Workshop
+
+
+def output_options(command: Command) -> Command:
+    options = [
+        click.option(
+            "--format",
+            "form",
+            type=click.Choice(["table", "csv", "json"]),
+            help="How to print the values.  [default: table, unless --out is given]",
+        ),
+        click.option(
+            "--out",
+            type=click.Path(file_okay=False, path_type=Path),
+            metavar="DIR",
+            help="Write every file of the result into this folder.",
+        ),
+        click.option(
+            "--files",
+            metavar="PATTERNS",
+            help="With --out, only the files that match, such as 'map_*.pdf,*.csv'.",
+        ),
+    ]
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+@dataclass(frozen=True)
+class Output:
+    form: str | None
+    out: Path | None
+    files: str | None
+
+    @classmethod
+    def take(cls, given: dict[str, Any]) -> "Output":
+        return cls(given.pop("form"), given.pop("out"), given.pop("files"))
+
+    def deliver(
+        self, write: Callable[[str, TextIO], None], recipes: Callable[[], list[Recipe]]
+    ) -> None:
+        if self.out:
+            self._write_files(self.out, recipes())
+        if self.form or not self.out:
+            write(self.form or "table", sys.stdout)
+
+    def _write_files(self, out: Path, recipes: list[Recipe]) -> None:
+        patterns = [
+            pattern.strip() for pattern in (self.files or "*").split(",") if pattern.strip()
+        ]
+        with tempfile.TemporaryDirectory(prefix="hazard-") as scratch:
+            workshop = Workshop(Path(scratch), recipes)
+            names = [name for name in workshop.offered if any(map(Path(name).match, patterns))]
+            if not names:
+                raise ParameterError(files=_("This result has no such file."))
+            out.mkdir(parents=True, exist_ok=True)
+            _make(workshop, names)
+            for name in names:
+                shutil.move(workshop.get(name), out / name)
+        click.echo(_("Wrote {n} files to {folder}", n=len(names), folder=out), err=True)
+
+
+def _make(workshop: Workshop, names: list[str]) -> None:
+    """Threads suffice: the slow files are made by other programs."""
+    first_of_each = {workshop.recipes[name].names[0] for name in names}
+    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        jobs = [
+            pool.submit(copy_context().run, workshop.get, name)
+            for name in workshop.recipes
+            if name in first_of_each
+        ]
+        try:
+            for job in jobs:
+                job.result()
+        finally:
+            pool.shutdown(cancel_futures=True)

@@ -1,0 +1,84 @@
+"""The figures and tables that a comparison offers."""
+
+import json
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from hazard.exports.tables import write_table
+from hazard.figures.plot_model import Caption
+from hazard.i18n import _
+from hazard.measures import unit_label
+from hazard.products.comparison import COLUMNS, Comparison, paired_rows
+from hazard.products.map_files import WEB_BATCH, sheet_recipes
+from hazard.products.provenance import caption, method_text
+from hazard.products.site_files import PLOT_FORMATS, spectra_of
+from hazard.products.table_files import FORMAT_FILES, side_summary, text_recipe
+from hazard.products.values import Values
+from hazard.products.workshop import Recipe, recipe, with_archive
+
+
+def summary(result: Comparison) -> dict[str, object]:
+    ratio, request = result.ratio, result.request
+    text = "; ".join(text for label, text in result.provenance if label.endswith(_("Method")))
+    return side_summary(ratio.selection, request, request.spatial, text) | {
+        "other": side_summary(ratio.other_selection, request, request.spatial, text)
+    }
+
+
+def write_comparison(
+    result: Comparison, form: str, out: TextIO, tables: tuple[Values, Values] | None = None
+) -> None:
+    lines = [*result.provenance, *((_("Note"), remark) for remark in result.remarks)]
+    about = summary(result) | {"remarks": result.remarks}
+    write_table(out, form, lines, about, COLUMNS, lambda: paired_rows(*(tables or result.tables)))
+
+
+def comparison_recipes(
+    result: Comparison, batch: int = WEB_BATCH, seconds: float = 600
+) -> list[Recipe]:
+    recipes = [
+        text_recipe("parameters.json", lambda out: json.dump(summary(result), out, indent=2)),
+        *(
+            text_recipe(name, partial(write_comparison, result, form), is_heavy=True)
+            for form, name in FORMAT_FILES.items()
+        ),
+        *sheet_recipes(result.ratio, batch, seconds),
+    ]
+    if result.sites:
+        recipes.append(
+            text_recipe(
+                "nodes.csv",
+                lambda out: write_comparison(result, "csv", out, result.node_tables),
+                is_heavy=True,
+            )
+        )
+        if result.sites[0].selection.measures[0].measure.is_acceleration:
+            recipes += [
+                recipe(f"spectra.{form}", partial(_spectra, result), is_heavy=True)
+                for form in PLOT_FORMATS
+            ]
+    return with_archive(recipes)
+
+
+def _spectra(result: Comparison, path: Path) -> None:
+    from hazard.figures.site_plots import spectrum_plot
+
+    assert result.sites
+    spectra, small = [], []
+    for side, site in zip("AB", result.sites, strict=True):
+        spectra += [replace(one, statistic=f"{side}: {one.statistic}") for one in spectra_of(site)]
+        small += [
+            f"{side}. {line}"
+            for line in caption(site.selection, method_text(site.selection, site.in_space))
+        ]
+    first = result.sites[0]
+    periods = np.array(
+        [a.measure.period for a in first.selection.measures if a.measure.is_acceleration]
+    )
+    text = Caption(_("Uniform hazard spectra of A and B"), first.label, result.ratio.notice, small)
+    unit = unit_label(first.selection.unit(first.selection.measures[0]))
+    spectrum_plot(path, text, periods, spectra, unit, result.request.join == "spline")

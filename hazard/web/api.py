@@ -1,0 +1,229 @@
+"""The JSON API, `/api/v1`. It writes nothing to the work directories."""
+
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any, TextIO, TypeVar
+
+from flask import Blueprint, Response, jsonify, request
+
+from hazard.errors import ParameterError, TooLargeError
+from hazard.i18n import _, in_language
+from hazard.products.parameters import Request
+from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
+from hazard.study.catalog import StudyInfo
+from hazard.web.context import as_lists, find_study, other_study, settings, visible_studies
+from hazard.web.limits import drawing_slot, queue_ticket
+
+if TYPE_CHECKING:
+    from hazard.products.maps import MapResult
+    from hazard.study.study import Study
+
+blueprint = Blueprint("api", __name__, url_prefix="/api/v1")
+
+_Kind = TypeVar("_Kind", bound=Request)
+# A reply of more values than this waits for a slot, like a drawing.
+_LIGHT_VALUES = 50_000
+# A reply is built in memory, where a value takes about 200 bytes.
+MAX_VALUES = 1_000_000
+_MAX_SEARCH = 100
+
+
+def _parse(kind: type[_Kind], *also: str) -> _Kind:
+    return kind.parse_strictly(as_lists(request.args), ("lang", "checksum", *also))
+
+
+def _open(study: str) -> "Study":
+    from hazard.study.study import load
+    from hazard.web.downloads import check_current
+
+    opened = load(find_study(study))
+    check_current(opened.info)
+    return opened
+
+
+def _limit() -> int:
+    return min(MAX_VALUES, settings().result_values)
+
+
+@contextmanager
+def _capacity(values: int) -> Iterator[None]:
+    if values <= _LIGHT_VALUES:
+        yield
+    else:
+        with queue_ticket(settings()), drawing_slot(settings()):
+            yield
+
+
+def _written(write: Callable[[TextIO], None], mimetype: str = "application/json") -> Response:
+    out = io.StringIO()
+    write(out)
+    return Response(out.getvalue(), mimetype=mimetype)
+
+
+def _describe(info: StudyInfo) -> dict[str, Any]:
+    manifest, publication = info.manifest, info.publication
+    return {
+        "name": info.name,
+        "title": info.title,
+        "notice": info.notice,
+        "citation": in_language(publication.citation),
+        "licence": in_language(publication.licence),
+        "checksum": manifest.checksum,
+        "quantity": manifest.quantity,
+        "time_frame_years": manifest.time_frame,
+        "measures": [
+            {
+                "measure": m.measure.kind,
+                "period_s": m.measure.period,
+                "unit": m.unit,
+                "shortest_tr": m.coverage.shortest,
+                "longest_tr": m.coverage.longest,
+            }
+            for m in manifest.measures
+        ],
+        "branches": [
+            asdict(b) | {"label": label}
+            for b, label in zip(manifest.branches, info.branch_labels, strict=True)
+        ],
+        "grids": [
+            {"name": layer.name, "nodes": layer.node_count} | asdict(layer.geometry)
+            for layer in manifest.layers
+        ],
+    }
+
+
+@blueprint.get("/openapi.json")
+def openapi() -> Response:
+    from hazard.web.openapi import document
+
+    return jsonify(document(request.script_root + "/api/v1"))
+
+
+@blueprint.get("/studies")
+def studies() -> Response:
+    return jsonify(studies=[_describe(info) for info in visible_studies()[0]])
+
+
+@blueprint.get("/studies/<study>")
+def one_study(study: str) -> Response:
+    return jsonify(_describe(find_study(study)))
+
+
+@blueprint.get("/studies/<study>/site")
+def site(study: str) -> Response:
+    from hazard.exports.tables import write_json
+    from hazard.products.curve_tables import curves_for_programs
+    from hazard.products.site import compute_site
+    from hazard.products.table_files import reply, tidy
+
+    wants_curves = request.args.get("curves", "false")
+    if wants_curves not in ("true", "false"):
+        raise ParameterError(
+            curves=_(
+                "“{text}” is not one of: {choices}.", text=wants_curves[:20], choices="true, false"
+            )
+        )
+    result = compute_site(_open(study), _parse(SiteRequest, "curves"))
+    about = reply(result) | (
+        {"curves": curves_for_programs(result)} if wants_curves == "true" else {}
+    )
+    columns, rows = tidy(result)
+    return _written(lambda out: write_json(out, about, columns, rows()))
+
+
+@blueprint.post("/studies/<study>/sites")
+def sites(study: str) -> Response:
+    from hazard.products.sites import compute_sites
+    from hazard.products.table_files import write_values
+    from hazard.readers.site_list import site_list_of
+
+    opened, asked, listed = _open(study), _parse(SitesRequest), _sites_in_body()
+    with _capacity(len(listed) * len(opened.manifest.measures) * 2 * max(1, len(asked.tr))):
+        result = compute_sites(opened, asked, site_list_of(listed), _limit())
+        return _written(lambda out: write_values(result, "json", out))
+
+
+def _sites_in_body() -> list[tuple[str, Any, Any]]:
+    request.max_content_length = settings().site_list_mb * 10**6
+    try:
+        body = request.get_json(force=True, silent=True)
+    except RecursionError:
+        body = None
+    listed = body.get("sites") if isinstance(body, dict) and len(body) == 1 else None
+    if not (listed and isinstance(listed, list) and all(isinstance(one, dict) for one in listed)):
+        example = '{"sites": [{"name": "A", "lon": -99.5, "lat": 17.5}]}'
+        raise ParameterError(
+            sites=_(
+                "Send a body like {example}, and the other parameters in the address.",
+                example=example,
+            )
+        )
+    if len(listed) > settings().site_list_rows:
+        raise TooLargeError(
+            _("The list has more than {limit} rows.", limit=settings().site_list_rows)
+        )
+    return [
+        (
+            str(one.get("name", "")).encode(errors="replace").decode(),
+            one.get("lon", ""),
+            one.get("lat", ""),
+        )
+        for one in listed
+    ]
+
+
+def _map(study: str) -> "MapResult":
+    from hazard.products.maps import compute_map
+
+    return compute_map(_open(study), _parse(MapRequest), _limit())
+
+
+def _size(result: "MapResult") -> int:
+    return result.selection.size * sum(len(layer.nodes) for layer in result.study.layers)
+
+
+@blueprint.get("/studies/<study>/map")
+def map_values(study: str) -> Response:
+    from hazard.products.table_files import write_values
+
+    result = _map(study)
+    with _capacity(_size(result)):
+        return _written(lambda out: write_values(result, "json", out))
+
+
+@blueprint.get("/studies/<study>/isolines")
+def isolines(study: str) -> Response:
+    from hazard.products.map_gis import write_isolines
+
+    result = _map(study)
+    result.check_sheet_count(settings().sheets)
+    with _capacity(max(_size(result), 5000 * result.selection.size)):
+        return _written(lambda out: write_isolines(result, out), "application/geo+json")
+
+
+@blueprint.get("/studies/<study>/compare")
+def comparison(study: str) -> Response:
+    from hazard.products.comparison import compare
+    from hazard.products.comparison_files import write_comparison
+    from hazard.study.study import load
+
+    opened, asked = _open(study), _parse(CompareRequest)
+    result = compare(opened, load(other_study(opened.info, asked.other)), asked, _limit())
+    with _capacity(0 if result.sites else _size(result.ratio)):
+        return _written(lambda out: write_comparison(result, "json", out))
+
+
+@blueprint.get("/studies/<study>/places")
+def places(study: str) -> Response:
+    from hazard.products.base_map import surroundings
+    from hazard.products.gazetteer import search
+
+    info, text = find_study(study), request.args.get("q", "").strip()
+    if not 0 < len(text) <= _MAX_SEARCH:
+        raise ParameterError(q=_("A name is one line of at most {n} characters.", n=_MAX_SEARCH))
+    found = search(info, surroundings(info.manifest.layers[0].geometry), text)
+    return jsonify(
+        query=text, credit="GeoNames (CC BY 4.0)", places=[asdict(place) for place in found]
+    )

@@ -1,0 +1,165 @@
+"""The interactive map: its page, its tiles, its base map and Leaflet."""
+
+import hashlib
+import re
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    jsonify,
+    make_response,
+    render_template,
+    request,
+    send_from_directory,
+)
+
+from hazard import __version__
+from hazard.config import TILE_ORIGIN
+from hazard.errors import UnavailableError
+from hazard.i18n import _, current_language
+from hazard.products.requests import ONLY_ON_SHEETS, MapRequest
+from hazard.study.catalog import UPLOAD_PREFIX, StudyInfo
+from hazard.system import install_command, leaflet_script
+from hazard.web.context import as_lists, find_study, settings
+from hazard.web.forms import Form
+from hazard.web.responses import POLICY
+
+if TYPE_CHECKING:
+    from hazard.analysis.mercator import Tile
+    from hazard.products.tiles import TileSet
+
+blueprint = Blueprint("explore", __name__)
+
+_YEAR = 365 * 86_400
+_LEAFLET_FILE = re.compile(r"leaflet(\.min)?\.(js|css)|images/[\w-]+\.png")
+
+
+@blueprint.get("/studies/<study>/explore", endpoint="page")
+def explore(study: str) -> Response:
+    info, script = find_study(study), leaflet_script(settings().leaflet)
+    if script is None:
+        raise UnavailableError(
+            _(
+                "The interactive map needs Leaflet. The administrator can run: {command}",
+                command=install_command(["libjs-leaflet"]),
+            )
+        )
+    response = make_response(
+        render_template(
+            "explore.html",
+            info=info,
+            script=script.name,
+            form=Form(MapRequest, {}),
+            geometry=asdict(info.manifest.layers[0].geometry),
+        )
+    )
+    street = TILE_ORIGIN.match(settings().street_tiles)
+    # Leaflet cancels a tile by giving it an empty `data:` image.
+    images = "img-src 'self' data:" + (" " + street[0].replace("{s}", "*") if street else "")
+    response.headers["Content-Security-Policy"] = POLICY.replace("img-src 'self'", images)
+    response.headers["Referrer-Policy"] = (
+        "strict-origin-when-cross-origin"  # Tile providers ask for it.
+    )
+    return response
+
+
+@blueprint.get("/leaflet/<path:name>")
+def leaflet(name: str) -> Response:
+    if not _LEAFLET_FILE.fullmatch(name):
+        abort(404)
+    return send_from_directory(settings().leaflet, name)
+
+
+def cached(
+    info: StudyInfo, make: Callable[[], Response], *, is_translated: bool = False
+) -> Response:
+    """The tag follows the study. An address that names the study's state never changes."""
+    spoken = current_language.get() if is_translated else ""
+    facts = f"{info.manifest.checksum} {info.revision} {__version__} {request.full_path} {spoken}"
+    tag = hashlib.sha256(facts.encode(errors="replace")).hexdigest()[:24]
+    response = Response(status=304) if request.if_none_match.contains_weak(tag) else make()
+    response.set_etag(tag)
+    scope = "private" if info.name.startswith(UPLOAD_PREFIX) else "public"
+    is_pinned = request.args.get("revision") == info.revision
+    response.headers["Cache-Control"] = (
+        f"{scope}, max-age={_YEAR}, immutable" if is_pinned else f"{scope}, no-cache"
+    )
+    return response
+
+
+def _from_tiles(
+    study: str, answer: Callable[["TileSet"], Any], *, is_translated: bool = False
+) -> Response:
+    from hazard.products.tiles import tile_set
+    from hazard.study.study import load
+    from hazard.web.downloads import check_current
+
+    opened, given = load(find_study(study)), as_lists(request.args)
+    check_current(opened.info)
+    if not given.keys() & {"tr", "poe"}:
+        given["tr"] = [opened.info.usual_return_period]
+    asked = MapRequest.parse_strictly(
+        given, also=("lang", "checksum", "revision"), without=ONLY_ON_SHEETS
+    )
+    return cached(
+        opened.info,
+        lambda: make_response(answer(tile_set(opened, asked))),
+        is_translated=is_translated,
+    )
+
+
+def _tile(z: int, x: int, y: int) -> "Tile":
+    from hazard.analysis.mercator import Tile
+
+    tile = Tile(z, x, y)
+    if not tile.exists:
+        abort(404)
+    return tile
+
+
+@blueprint.get("/studies/<study>/tiles/<int:z>/<int:x>/<int:y>.png")
+def tile_image(study: str, z: int, x: int, y: int) -> Response:
+    tile = _tile(z, x, y)
+    return _from_tiles(study, lambda tiles: Response(tiles.png(tile), mimetype="image/png"))
+
+
+@blueprint.get("/studies/<study>/tiles/<quadkey>.png")
+def tile_by_quadkey(study: str, quadkey: str) -> Response:
+    from hazard.analysis.mercator import Tile
+
+    if not re.fullmatch("[0-3]{1,22}", quadkey):
+        abort(404)
+    return tile_image(study, *Tile.from_quadkey(quadkey))
+
+
+@blueprint.get("/studies/<study>/tiles/<int:z>/<int:x>/<int:y>.json")
+def tile_values(study: str, z: int, x: int, y: int) -> Response:
+    tile = _tile(z, x, y)
+    return _from_tiles(study, lambda tiles: tiles.readout(tile))
+
+
+@blueprint.get("/studies/<study>/tiles/legend.json")
+def legend(study: str) -> Response:
+    return _from_tiles(study, lambda tiles: tiles.legend(), is_translated=True)
+
+
+@blueprint.get("/studies/<study>/tiles/base.json")
+def base(study: str) -> Response:
+    from hazard.products.base_map import base_map, surroundings
+    from hazard.products.gazetteer import largest_places
+
+    info = find_study(study)
+    region = surroundings(info.manifest.layers[0].geometry)
+
+    def make() -> Response:
+        places = [
+            [p.name, round(p.lon, 3), round(p.lat, 3)]
+            for p in largest_places(region, 600, info.places)
+        ]
+        return jsonify(base_map(region) | {"region": region, "places": places})
+
+    return cached(info, make)

@@ -1,0 +1,210 @@
+"""The OpenAPI document. Its parameters are generated from the request objects."""
+
+from dataclasses import fields
+from typing import Any
+
+from hazard import __version__
+from hazard.i18n import LANGUAGES, _
+from hazard.products.comparison import COLUMNS as COMPARED
+from hazard.products.parameters import Request
+from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
+from hazard.products.values import COLUMNS
+
+Schema = dict[str, Any]
+TEXT: Schema = {"type": "string"}
+NUMBER: Schema = {"type": "number"}
+MAYBE: Schema = {"type": ["number", "null"]}
+_TEXT_COLUMNS = ("name", "measure", "statistic", "unit", "flag", "flag_a", "flag_b")
+
+
+def record(optional: Schema | None = None, /, **required: Schema) -> Schema:
+    return {
+        "type": "object",
+        "properties": required | (optional or {}),
+        "required": list(required),
+        "additionalProperties": False,
+    }
+
+
+def many(item: Schema) -> Schema:
+    return {"type": "array", "items": item}
+
+
+def keyed(value: Schema) -> Schema:
+    return {"type": "object", "additionalProperties": value}
+
+
+def _rows(columns: tuple[str, ...]) -> Schema:
+    return many(
+        record(
+            {"grid": TEXT}, **{name: TEXT if name in _TEXT_COLUMNS else MAYBE for name in columns}
+        )
+    )
+
+
+_SUMMARY: Schema = {
+    **dict.fromkeys(("study", "title", "notice", "checksum", "version"), TEXT),
+    "parameters": keyed(many(TEXT)),
+    "method": record(**dict.fromkeys(("along", "spatial", "average", "sd", "description"), TEXT)),
+    "weights": keyed(NUMBER),
+    "units": keyed(TEXT),
+}
+_VALUES = _SUMMARY | {"remarks": many(TEXT), "rows": _rows(COLUMNS)}
+_MEASURE = {"measure": TEXT, "period_s": MAYBE}
+_PLACE = record(name=TEXT, lon=NUMBER, lat=NUMBER)
+_STUDY = record(
+    **dict.fromkeys(
+        ("name", "title", "notice", "citation", "licence", "checksum", "quantity"), TEXT
+    ),
+    time_frame_years=MAYBE,
+    measures=many(record(**_MEASURE, unit=TEXT, shortest_tr=MAYBE, longest_tr=MAYBE)),
+    branches=many(record(name=TEXT, weight=NUMBER, label=TEXT)),
+    grids=many(
+        record(
+            name=TEXT,
+            kind=TEXT,
+            **dict.fromkeys(
+                ("nodes", "spacing_km", "west", "east", "south", "north", "columns", "rows"), NUMBER
+            ),
+        )
+    ),
+)
+_CURVES = many(
+    record(
+        **_MEASURE,
+        unit=TEXT,
+        **dict.fromkeys(("levels", "annual_rates", "annual_probabilities"), many(MAYBE)),
+    )
+)
+_SCHEMAS = {
+    "Error": record(
+        error=record(
+            status=NUMBER,
+            message=TEXT,
+            parameter={"type": ["string", "null"]},
+            parameters=keyed(TEXT),
+        )
+    ),
+    "Study": _STUDY,
+    "Studies": record(studies=many({"$ref": "#/components/schemas/Study"})),
+    "Values": record(**_VALUES),
+    "Site": record(
+        {"curves": _CURVES},
+        **_VALUES,
+        site=record(name=TEXT, lon=NUMBER, lat=NUMBER, grid=TEXT),
+        nodes=many(record(lon=NUMBER, lat=NUMBER, distance_km=NUMBER, weight=NUMBER)),
+        interpolation_errors=many(record(**_MEASURE, tr_years=NUMBER, percent=MAYBE)),
+    ),
+    "Isolines": record(
+        type={"const": "FeatureCollection"},
+        hazard=record(**_SUMMARY, remarks=many(TEXT)),
+        features=many(
+            record(
+                type={"const": "Feature"},
+                properties={"type": "object"},
+                geometry=record(type=TEXT, coordinates={"type": "array"}),
+            )
+        ),
+    ),
+    "Comparison": record(**_VALUES | {"other": record(**_SUMMARY), "rows": _rows(COMPARED)}),
+    "Places": record(query=TEXT, credit=TEXT, places=many(_PLACE)),
+}
+
+
+def _query(name: str, schema: Schema, description: str, **more: Any) -> Schema:
+    return {"name": name, "in": "query", "description": description, "schema": schema, **more}
+
+
+def _parameters(kind: type[Request]) -> list[Schema]:
+    found = []
+    for item in fields(kind):
+        parameter = kind.parameters()[item.name]
+        schema = dict(NUMBER if "float" in str(item.type) else TEXT)
+        if parameter.choices and item.name != "stat":  # A statistic may also be any fractile.
+            schema["enum"] = [value for value in parameter.choices if value]
+        if parameter.is_list:
+            schema = many(schema)
+        if item.default:
+            schema["default"] = item.default
+        found.append(_query(item.name, schema, f"{_(parameter.label)}. {_(parameter.help)}"))
+    return found
+
+
+def _operation(
+    name: str, summary: str, reply: str, parameters: list[Schema], media: str = "application/json"
+) -> Schema:
+    def content(schema: str, kind: str) -> Schema:
+        return {kind: {"schema": {"$ref": f"#/components/schemas/{schema}"}}}
+
+    language = _query("lang", TEXT | {"enum": list(LANGUAGES)}, "The language of texts.")
+    return {
+        "operationId": name,
+        "summary": summary,
+        "parameters": [*parameters, language],
+        "responses": {
+            "200": {"description": summary, "content": content(reply, media)},
+            "default": {
+                "description": "An error, with the parameters at fault.",
+                "content": content("Error", "application/json"),
+            },
+        },
+    }
+
+
+def document(server: str) -> Schema:
+    study = {"name": "study", "in": "path", "required": True, "schema": TEXT, "example": "demo"}
+    pinned = _query("checksum", TEXT, "The start of the study's checksum; 409 if it has changed.")
+
+    def asking(kind: type[Request]) -> list[Schema]:
+        return [study, *_parameters(kind), pinned]
+
+    curves = _query("curves", {"type": "boolean", "default": False}, "Also give the mean curves.")
+    body = record(sites=many(record({"name": TEXT}, lon=NUMBER, lat=NUMBER)))
+    search = _query("q", TEXT, "A name, or a pair of coordinates.", required=True)
+    return {
+        "openapi": "3.1.0",
+        "info": {"title": "Hazard Portal", "version": __version__},
+        "servers": [{"url": server}],
+        "paths": {
+            "/studies": {"get": _operation("studies", "The studies", "Studies", [])},
+            "/studies/{study}": {"get": _operation("study", "One study", "Study", [study])},
+            "/studies/{study}/site": {
+                "get": _operation(
+                    "site", "Values at one site", "Site", [*asking(SiteRequest), curves]
+                )
+            },
+            "/studies/{study}/sites": {
+                "post": _operation("sites", "Values at many sites", "Values", asking(SitesRequest))
+                | {
+                    "requestBody": {
+                        "required": True,
+                        "content": {"application/json": {"schema": body}},
+                    }
+                }
+            },
+            "/studies/{study}/map": {
+                "get": _operation("map", "Values at the nodes", "Values", asking(MapRequest))
+            },
+            "/studies/{study}/isolines": {
+                "get": _operation(
+                    "isolines",
+                    "Isolines as GeoJSON",
+                    "Isolines",
+                    asking(MapRequest),
+                    "application/geo+json",
+                )
+            },
+            "/studies/{study}/compare": {
+                "get": _operation(
+                    "compare",
+                    "Two studies or two sets of weights",
+                    "Comparison",
+                    asking(CompareRequest),
+                )
+            },
+            "/studies/{study}/places": {
+                "get": _operation("places", "Search for a place", "Places", [study, search])
+            },
+        },
+        "components": {"schemas": _SCHEMAS},
+    }
