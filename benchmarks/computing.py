@@ -60,7 +60,8 @@ def maps(home: Path) -> Iterator[Row]:
             .table.values[:, 0]
         )
 
-    ours, theirs = medians(lambda: compute("national"), rounds=7)[0], None
+    ours, large = medians(lambda: compute("national"), lambda: compute("large"), rounds=5)
+    theirs = None
     if python := os.environ.get("OPENQUAKE_PYTHON"):
         words = [
             HERE / "baseline_openquake.py",
@@ -74,7 +75,7 @@ def maps(home: Path) -> Iterator[Row]:
     yield Row("Mean and SD with new weights, national, against OpenQuake", ours, theirs, 0.01)
     yield Row(
         "The same at ten times the nodes, against national",
-        medians(lambda: compute("large"), rounds=3)[0],
+        large,
         ours,
         12,
     )
@@ -110,7 +111,7 @@ def tiles(home: Path) -> Iterator[Row]:
 
 
 def site_list(home: Path) -> Iterator[Row]:
-    listed, points = home / "sites.csv", national.sites(100_000)
+    listed, points = home / "list.csv", national.sites(100_000)
     pd.DataFrame(
         {
             "name": [f"site {k}" for k in range(len(points))],

@@ -1,4 +1,4 @@
-"""Import of national-size text files, two branches of each kind."""
+"""Import of national-size text files, four branches of each kind."""
 
 import sys
 from collections.abc import Iterator
@@ -9,7 +9,7 @@ import numpy as np
 from benchmarks import national
 from benchmarks.measuring import Row, medians, run
 
-_BRANCHES = 2
+_BRANCHES = 4
 # The command as a user runs it, but reporting its own peak memory in kilobytes.
 _MEASURED = (
     "import re, sys; from hazard.cli.main import main; main(sys.argv[1:], standalone_mode=False); "

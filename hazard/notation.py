@@ -34,13 +34,17 @@ def fold(text: str) -> str:
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 
 
+def _tidy(text: str) -> str:
+    return (text if text.isascii() else text.translate(_LOOK_ALIKES)).strip()
+
+
 def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text.translate(_LOOK_ALIKES).strip()) is not None
+    return _NUMBER.fullmatch(_tidy(text)) is not None
 
 
 def parse_number(text: str) -> float:
     """One finite number, with a decimal point or comma and an `E` or Fortran `D` exponent."""
-    plain = text.translate(_LOOK_ALIKES).strip()
+    plain = _tidy(text)
     if _NUMBER.fullmatch(plain):
         value = float(plain.lower().replace(",", ".").replace("d", "e"))
         if math.isfinite(value):

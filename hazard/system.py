@@ -3,10 +3,10 @@
 import logging
 import os
 import shutil
-import subprocess
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from subprocess import PIPE, Popen
 
 from hazard.errors import UnavailableError
 from hazard.i18n import _
@@ -78,20 +78,26 @@ def python_environment() -> dict[str, str]:
 
 
 def run_program(
-    command: list[str], folder: Path, seconds: float, env: dict[str, str] | None = None
+    command: list[str],
+    folder: Path,
+    seconds: float,
+    env: dict[str, str] | None = None,
+    feed: Callable[[], bytes] = bytes,
 ) -> bytes:
-    """Run a helper program under a time limit, and give what it printed."""
+    """Run a helper program under a time limit, and give what it printed.
+
+    `feed` makes its input while it starts up.
+    """
     # `timeout` holds the limit even if the process that waits here is killed.
     limited = [shutil.which("timeout") or "/usr/bin/timeout", f"{seconds:g}", *command]
-    done = subprocess.run(
-        limited, cwd=folder, env=env, stdin=subprocess.DEVNULL, capture_output=True
-    )
-    if done.returncode == _TIMED_OUT:
+    with Popen(limited, cwd=folder, env=env, stdin=PIPE, stdout=PIPE, stderr=PIPE) as process:
+        output, complaints = process.communicate(feed())
+    if process.returncode == _TIMED_OUT:
         raise UnavailableError(
             _("This took more than {n} seconds, and was stopped.", n=f"{seconds:g}")
         )
-    if done.returncode:
-        output = (done.stderr or done.stdout).decode(errors="replace")[-2000:]
-        logging.getLogger("hazard").error("%s failed: %s", Path(command[0]).name, output)
+    if process.returncode:
+        said = (complaints or output).decode(errors="replace")[-2000:]
+        logging.getLogger("hazard").error("%s failed: %s", Path(command[0]).name, said)
         raise UnavailableError(_("A helper program failed. The log says why."))
-    return done.stdout
+    return output

@@ -154,3 +154,17 @@ def test_shares_by_source_come_from_a_computed_site_and_level(hazard, tmp_path, 
         "Volcán"
         in client.get("/studies/s/site/files/contribution_1.svg?lon=-99.9&lat=17&tr=600").text
     )
+
+
+def test_the_quick_and_the_careful_reader_agree(hazard, tmp_path):
+    sites = [(-100 + i / 20, 17 + j / 20) for i in range(30) for j in range(30)]
+    text = gra_2007(sites=sites)
+    hazard.load(write(tmp_path / "a.gra", text + "\n" * 50), *OLD_FLAGS, name="quick")
+    hazard.load(
+        write(tmp_path / "a.gra", text.replace("INTENSITY 2", "\nIntensity 2", 5)), *OLD_FLAGS
+    )
+    assert hazard.checksum() == hazard.checksum("quick")
+    lines = text.splitlines(keepends=True)
+    lines[-3] = lines[-3].replace("E-0", "E+0")
+    message = hazard.refuses(write(tmp_path / "a.gra", "".join(lines)), *OLD_FLAGS)
+    assert f"line {len(lines) - 2}: The curve rises" in message

@@ -249,7 +249,7 @@ def test_killing_the_workers_while_they_draw(home, monkeypatch):
     with hazard_serve() as (address, server), ThreadPoolExecutor(1) as pool:
         sheet = address + MAP.replace("?", "/files/maps.pdf?")
         doomed = pool.submit(get, sheet)
-        wait_until(lambda: list(home.glob("results/*/*/.making-*/job.json")))
+        wait_until(lambda: list(home.glob("results/*/*/.making-*")))
         for worker in Path(f"/proc/{server.pid}/task/{server.pid}/children").read_text().split():
             os.kill(int(worker), signal.SIGKILL)
         assert doomed.exception()

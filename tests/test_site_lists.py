@@ -30,6 +30,14 @@ def test_each_row_is_answered_or_flagged_in_place(hazard, tmp_path):
     ]
 
 
+def test_the_list_is_never_overwritten_by_its_answer(hazard, tmp_path):
+    path = write(tmp_path / "sites.csv", LIST)
+    assert "would overwrite" in hazard.refusal(
+        "sites", "demo", path, "--tr", 475, "--out", tmp_path
+    )
+    assert path.read_text() == LIST
+
+
 def post(client, **fields):
     return client.post("/studies/demo/sites", data={"tr": 475, "period": 0} | fields)
 

@@ -136,7 +136,7 @@ def test_a_killed_import_leaves_the_study_whole_and_no_lock(hazard, home, tmp_pa
     process = subprocess.Popen(
         [sys.executable, "-m", "hazard", "import", tmp_path / "large", "--name", "s", *FLAGS]
     )
-    while not list(home.glob("studies/.import-s/*.npz")):
+    while not list(home.glob("studies/.import-s/table-*")):
         assert process.poll() is None
         time.sleep(0.002)
     process.kill()

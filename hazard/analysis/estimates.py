@@ -56,7 +56,9 @@ class Hazard:
     def branches(self) -> Floats:
         """(B, N, L) for the branches that have weight."""
         count = len(self.method.weights)
-        return self.cells[:count] if len(self.used) == count else self.cells[self.used]
+        return np.ascontiguousarray(
+            self.cells[:count] if len(self.used) == count else self.cells[self.used]
+        )
 
     def curves(self, statistic: str) -> Floats | None:
         """The curves (N, L) of `mean` or of a fractile; None where the study cannot give them."""

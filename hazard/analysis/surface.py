@@ -13,7 +13,7 @@ from hazard.study.study import Layer
 
 # West, east, south, north. East is above 180 where the region crosses that meridian.
 Region = tuple[float, float, float, float]
-_SAMPLES_ACROSS = 240
+_SAMPLES_ACROSS = 200
 _MAX_SAMPLES_ACROSS = 1500
 
 

@@ -18,6 +18,8 @@ from hazard.errors import ParameterError
 from hazard.i18n import _
 from hazard.products.workshop import Recipe, Workshop
 
+THREADS = min(4, os.cpu_count() or 1)
+
 
 def output_options(command: Command) -> Command:
     options = [
@@ -49,10 +51,11 @@ class Output:
     form: str | None
     out: Path | None
     files: str | None
+    inputs: tuple[Path, ...] = ()  # Never overwritten.
 
     @classmethod
-    def take(cls, given: dict[str, Any]) -> "Output":
-        return cls(given.pop("form"), given.pop("out"), given.pop("files"))
+    def take(cls, given: dict[str, Any], *inputs: Path) -> "Output":
+        return cls(given.pop("form"), given.pop("out"), given.pop("files"), inputs)
 
     def deliver(
         self, write: Callable[[str, TextIO], None], recipes: Callable[[], list[Recipe]]
@@ -71,6 +74,14 @@ class Output:
             names = [name for name in workshop.offered if any(map(Path(name).match, patterns))]
             if not names:
                 raise ParameterError(files=_("This result has no such file."))
+            for path in (
+                path
+                for path in self.inputs
+                if path.resolve() in {(out / name).resolve() for name in names}
+            ):
+                raise ParameterError(
+                    out=_("This would overwrite {file}. Choose another folder.", file=path)
+                )
             out.mkdir(parents=True, exist_ok=True)
             _make(workshop, names)
             for name in names:
@@ -80,13 +91,15 @@ class Output:
 
 def _make(workshop: Workshop, names: list[str]) -> None:
     """Threads suffice: the slow files are made by other programs."""
-    first_of_each = {workshop.recipes[name].names[0] for name in names}
-    with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
-        jobs = [
-            pool.submit(copy_context().run, workshop.get, name)
-            for name in workshop.recipes
-            if name in first_of_each
-        ]
+    wanted = list(
+        {workshop.recipes[name].names[0]: workshop.recipes[name] for name in names}.values()
+    )
+    # What others need comes first, so that no thread idles behind another's lock.
+    order = dict.fromkeys(
+        [*(one.needs[0] for one in wanted if one.needs), *(one.names[0] for one in wanted)]
+    )
+    with ThreadPoolExecutor(THREADS) as pool:
+        jobs = [pool.submit(copy_context().run, workshop.get, name) for name in order]
         try:
             for job in jobs:
                 job.result()

@@ -1,5 +1,6 @@
 """`hazard site`, `sites`, `map` and `compare`."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -7,10 +8,10 @@ from typing import Any
 import click
 
 from hazard.cli.options import request_options
-from hazard.cli.output import Output, output_options
+from hazard.cli.output import THREADS, Output, output_options
 from hazard.cli.studies import catalog
 from hazard.errors import UnavailableError
-from hazard.products.maps import compute_map
+from hazard.products.maps import MapResult, compute_map
 from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
 from hazard.products.site import compute_site
 from hazard.products.sites import compute_sites
@@ -20,7 +21,10 @@ from hazard.readers.source import Source
 from hazard.study.study import load
 from hazard.system import why_no_sheets
 
-_BATCH = 50
+
+def _batch(result: MapResult) -> int:
+    """A batch for each thread, unless starting GMT again would cost more than it saves."""
+    return min(50, max(6, math.ceil(len(result.sheets) / THREADS)))
 
 
 @click.command()
@@ -46,7 +50,7 @@ def sites(study: str, file: Path, **given: Any) -> None:
 
     opened, request = load(catalog().describe(study)), SitesRequest.parse(given)
     result = compute_sites(opened, request, read_site_list(Source(file)))
-    Output.take(given).deliver(partial(write_values, result), partial(sites_recipes, result))
+    Output.take(given, file).deliver(partial(write_values, result), partial(sites_recipes, result))
 
 
 @click.command("map")
@@ -59,7 +63,7 @@ def map_(study: str, **given: Any) -> None:
 
     result = compute_map(load(catalog().describe(study)), MapRequest.parse(given))
     output = Output.take(given)
-    output.deliver(partial(write_values, result), partial(map_recipes, result, _BATCH))
+    output.deliver(partial(write_values, result), partial(map_recipes, result, _batch(result)))
     _say_if_sheets_are_missing(output)
 
 
@@ -76,7 +80,9 @@ def compare_(study: str, **given: Any) -> None:
     result = compare(
         load(catalog().describe(study)), load(catalog().describe(request.other or study)), request
     )
-    output.deliver(partial(write_comparison, result), partial(comparison_recipes, result, _BATCH))
+    output.deliver(
+        partial(write_comparison, result), partial(comparison_recipes, result, _batch(result.ratio))
+    )
     _say_if_sheets_are_missing(output)
 
 

@@ -5,6 +5,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import lru_cache
 from typing import TextIO
 
 from hazard.notation import is_number
@@ -45,6 +46,11 @@ def _digits(columns: Sequence[str]) -> list[int]:
     return [10 if column in _POSITIONS else 8 for column in columns]
 
 
+@lru_cache(maxsize=1024, typed=True)
+def _csv_text(cell: Cell) -> str:
+    return guarded(cell) if type(cell) is str else spelled(cell)
+
+
 def write_csv(
     out: TextIO,
     lines: Iterable[tuple[str, str]],
@@ -52,14 +58,15 @@ def write_csv(
     rows: Iterable[Sequence[Cell]],
 ) -> None:
     write_comments(out, lines)
-    digits = _digits(columns)
+    specs = [f".{digits}g" for digits in _digits(columns)]
     writer = csv.writer(out, lineterminator="\n")
     quoting = csv.writer(out, lineterminator="\n", quoting=csv.QUOTE_ALL)
     writer.writerow(map(guarded, columns))
     for row in rows:
         cells = [
-            guarded(c) if type(c) is str else spelled(c, d)
-            for c, d in zip(row, digits, strict=True)
+            # The common case first: large tables spend most of their time here.
+            f"{cell:{spec}}" if type(cell) is float and cell == cell else _csv_text(cell)
+            for cell, spec in zip(row, specs, strict=True)
         ]
         # A row that began with # would pass for a comment.
         (quoting if cells[0].startswith("#") else writer).writerow(cells)

@@ -4,7 +4,6 @@ import json
 import sys
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -17,6 +16,7 @@ from hazard.figures.sheet_page import Page
 from hazard.sphere import Floats
 
 _TICK_STEPS = (0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 2, 5, 10, 20, 30, 60, 90)
+_LAND_SQUARE = 0.25  # cm
 _SYMBOLS = {"dot": ("-Sc0.32c", "-W0.5p,black"), "cross": ("-Sx0.12c", "-W0.4p,black")}
 
 
@@ -30,7 +30,7 @@ class Base:
     names: bytes
     end: bytes
     taken: list[Box]
-    masks_sea: bool
+    land: np.ndarray | None  # Where the sea is masked: whether each square of the page is land.
 
 
 def _draw_base(canvas: Canvas, frame: Frame) -> Base:
@@ -53,7 +53,26 @@ def _draw_base(canvas: Canvas, frame: Frame) -> Base:
     room = Room(page)
     dots, names = place_names(frame, room)
     drawn = canvas.symbols(dots, "-Ss0.17c", "-Gwhite", "-W0.6p,black") + _on_tabs(canvas, names)
-    return Base(canvas, under, b"".join(over), drawn, canvas.end(), room.taken, bool(masks_sea))
+    return Base(
+        canvas,
+        under,
+        b"".join(over),
+        drawn,
+        canvas.end(),
+        room.taken,
+        _land(canvas) if masks_sea else None,
+    )
+
+
+def _land(canvas: Canvas) -> np.ndarray:
+    """Asked once for all sheets, since GMT reads the coastline anew for every question."""
+    page = canvas.page
+    x, y = (
+        np.arange(_LAND_SQUARE / 2, side + _LAND_SQUARE, _LAND_SQUARE)
+        for side in (page.map_width, page.map_height)
+    )
+    centres = np.stack(np.meshgrid(page.left + x, page.bottom + y, indexing="ij"), axis=-1)
+    return canvas.is_on_land(page.position(centres.reshape(-1, 2))).reshape(len(x), len(y))
 
 
 def _on_tabs(canvas: Canvas, texts: list[Text]) -> bytes:
@@ -89,11 +108,10 @@ def _labels(base: Base, sheet: Sheet) -> list[Text]:
     room, labels = Room(page, list(base.taken)), []
 
     def is_visible(points: Floats) -> np.ndarray:
-        return (
-            base.canvas.is_on_land(page.position(points))
-            if base.masks_sea
-            else np.ones(len(points), bool)
-        )
+        if base.land is None:
+            return np.ones(len(points), bool)
+        column, row = ((points - [page.left, page.bottom]) / _LAND_SQUARE).astype(int).T
+        return base.land[column, row]
 
     for surface in reversed(sheet.surfaces):
         lines = [(one.level, page.project(line)) for one in surface.isolines for line in one.lines]
@@ -132,14 +150,16 @@ def _draw_sheet(base: Base, frame: Frame, sheet: Sheet) -> bytes:
     return b"".join(pieces)
 
 
-def draw(job: dict[str, Any]) -> None:
+def main() -> None:
+    """The frame and the sheets arrive as JSON, while PyGMT loads."""
     import pygmt
 
-    frame, bases = Frame(**job["frame"]), {}
+    shared, sheets = json.load(sys.stdin)
+    frame, bases = Frame(**shared), {}
     with pygmt.clib.Session() as session:
         session.call_module("end", [])  # Leave the modern mode that importing PyGMT begins.
     with pygmt.clib.Session() as session:
-        for sheet in map(Sheet.from_json, job["sheets"]):
+        for sheet in map(Sheet.from_json, sheets):
             page = Page.of(frame, sheet)
             if page.height not in bases:
                 bases[page.height] = _draw_base(Canvas(session, page), frame)
@@ -149,4 +169,4 @@ def draw(job: dict[str, Any]) -> None:
 
 
 if __name__ == "__main__":
-    draw(json.loads(Path(sys.argv[1]).read_text()))
+    main()

@@ -3,26 +3,30 @@
 import json
 import re
 import sys
+from collections.abc import Callable
 from pathlib import Path
 
 from hazard.figures.sheet_model import Frame, Sheet
 from hazard.system import python_environment, run_program
 
-_SMOOTH = ["-dTextAlphaBits=4", "-dGraphicsAlphaBits=4"]
+_RASTER = ["-dTextAlphaBits=4", "-dMaxBitmap=100000000"]
+# Loaded before the first page, the fonts are not loaded again for every page.
+_FONTS = ["-c", "/Helvetica findfont pop /Helvetica-Bold findfont pop", "-f"]
 _VECTOR = ["-dAutoRotatePages=/None", "-dPDFSETTINGS=/prepress", "-sColorConversionStrategy=RGB"]
 _DEVICES = {
     "pdf": ["-sDEVICE=pdfwrite", *_VECTOR],
-    "png": ["-sDEVICE=png16m", "-r200", *_SMOOTH],
-    "preview.png": ["-sDEVICE=ppmraw", "-r100", *_SMOOTH],
+    "png": ["-sDEVICE=png16m", "-r200", "-dGraphicsAlphaBits=2", *_RASTER],
+    "preview.png": ["-sDEVICE=ppmraw", "-r100", "-dGraphicsAlphaBits=4", *_RASTER],
 }
 
 
-def draw_sheets(frame: Frame, sheets: list[Sheet], folder: Path, seconds: float) -> None:
+def draw_sheets(
+    describe: Callable[[], tuple[Frame, list[Sheet]]], folder: Path, seconds: float
+) -> None:
     """Write `<name>.ps` for each sheet.
 
     A GMT session is global to its process, so threads and workers cannot share one.
     """
-    (folder / "job.json").write_text(json.dumps({"frame": frame, "sheets": sheets}, default=vars))
     home = str(folder.absolute())
     environment = python_environment() | {
         "HOME": home,
@@ -30,11 +34,9 @@ def draw_sheets(frame: Frame, sheets: list[Sheet], folder: Path, seconds: float)
         "GMT_TMPDIR": home,
         "GMT_AUTO_DOWNLOAD": "off",
     }
+    command = [sys.executable, "-P", "-m", "hazard.figures.sheet_process"]
     run_program(
-        [sys.executable, "-P", "-m", "hazard.figures.sheet_process", "job.json"],
-        folder,
-        seconds,
-        environment,
+        command, folder, seconds, environment, lambda: json.dumps(describe(), default=vars).encode()
     )
 
 
@@ -42,7 +44,7 @@ def _ghostscript(
     options: list[str], output: str, drawn: list[Path], folder: Path, seconds: float
 ) -> None:
     command = ["gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", *options, f"-sOutputFile={output}"]
-    run_program([*command, *(str(path.absolute()) for path in drawn)], folder, seconds)
+    run_program([*command, *_FONTS, *(str(path.absolute()) for path in drawn)], folder, seconds)
 
 
 def convert(drawn: list[Path], form: str, folder: Path, seconds: float) -> None:

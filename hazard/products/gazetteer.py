@@ -89,9 +89,13 @@ def _coordinates(text: str, region: Region) -> list[Place]:
     # A bare comma separates only where nothing else does; otherwise it is a decimal comma.
     for separator in (r"\s*[;/]\s*|\s*,\s+", r"\s+", ","):
         pairs = [(text[: cut.start()], text[cut.end() :]) for cut in re.finditer(separator, text)]
-        found = list(dict.fromkeys(place for a, b in pairs for place in (_read(b, a), _read(a, b)) if place))
+        found = list(
+            dict.fromkeys(place for a, b in pairs for place in (_read(b, a), _read(a, b)) if place)
+        )
         if found:
-            return [place for place in found if _is_inside(place.lon, place.lat, region)] or found[:2]
+            return [place for place in found if _is_inside(place.lon, place.lat, region)] or found[
+                :2
+            ]
     return []
 
 

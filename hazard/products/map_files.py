@@ -71,7 +71,9 @@ def _require_programs() -> None:
 
 def _draw(result: MapResult, sheets: list[MapSheet], seconds: float, folder: Path) -> None:
     _require_programs()
-    draw_sheets(frame_of(result), [sheet_of(result, sheet) for sheet in sheets], folder, seconds)
+    draw_sheets(
+        lambda: (frame_of(result), [sheet_of(result, one) for one in sheets]), folder, seconds
+    )
 
 
 def _convert(drawn: tuple[str, ...], form: str, seconds: float, folder: Path) -> None:

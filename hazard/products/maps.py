@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -21,6 +22,8 @@ from hazard.study.manifest import MeasureInfo
 from hazard.study.study import Layer, Study
 
 _MAX_ASPECT = 4.0
+# This many stay in the processor's cache, so that time grows only as the nodes do.
+_NODES_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -124,12 +127,19 @@ class MapResult:
         table = Values.empty(self.selection, points, self._names(layers))
         start = 0
         for layer, own in layers:
-            for index, about in enumerate(self.selection.measures):
-                cells = layer.cells[about.measure]
-                hazard = self.selection.hazard(
-                    cells if len(own) == len(layer.nodes) else cells[:, own], about
+            for (index, about), first in product(
+                enumerate(self.selection.measures), range(0, len(own), _NODES_AT_ONCE)
+            ):
+                part = own[first : first + _NODES_AT_ONCE]
+                is_run = part[-1] - part[0] == len(part) - 1
+                cells = layer.cells[about.measure][
+                    :, slice(part[0], part[-1] + 1) if is_run else part
+                ]
+                table.fill(
+                    [index],
+                    start + first + np.arange(len(part)),
+                    self.selection.hazard(cells, about),
                 )
-                table.fill([index], start + np.arange(len(own)), hazard)
             start += len(own)
         return table
 

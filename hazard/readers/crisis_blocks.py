@@ -57,7 +57,7 @@ def read_sites(source: Source, *, amid_report: bool = False) -> Iterator[Site]:
         if new and _opens_site(site, new, held):
             if site:
                 yield site
-            site = _site(source, held, number)
+            site = parse_site(source, held, number)
         elif held and block:
             block = _add_line(source, block, *held, amid_report)
         if new and site:
@@ -115,7 +115,7 @@ def _opens_site(site: Site | None, new: Block, held: tuple[int, str] | None) -> 
     return (new.index, new.time_frame) == (first.index, first.time_frame)
 
 
-def _site(source: Source, held: tuple[int, str] | None, block_line: int) -> Site:
+def parse_site(source: Source, held: tuple[int, str] | None, block_line: int) -> Site:
     match = _SITE.fullmatch(held[1]) if held else None
     if not held or not match or not is_number(match[1]):
         raise source.error(block_line, _("No site (longitude, latitude) precedes this intensity."))

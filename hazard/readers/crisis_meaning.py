@@ -104,7 +104,7 @@ def shortest_time_frame(
         raise ParameterError(
             time_frame=_("{file} has {n} time frames.", file=run.source.label, n=run.columns)
         )
-    column = int(np.argmin(sum(np.nansum(site, axis=(0, 1)) for site in run.cells[:200])))
+    column = int(np.argmin(np.nansum(run.sample(), axis=0)))
     if len(frames) == run.columns:
         if frames[column] != min(frames) and _ratios(run, column):
             cause = _("The probabilities do not grow with the time frames {t}.", t=listed(frames))
@@ -122,6 +122,6 @@ def shortest_time_frame(
 
 def _ratios(run: Run, column: int) -> list[float]:
     """Each column's time frame over that of `column`, were the process Poissonian."""
-    cells = np.concatenate([site.reshape(-1, run.columns) for site in run.cells[:200]])
+    cells = run.sample()
     rates = -np.log1p(-cells[((cells > 0) & (cells < 0.5)).all(axis=1)].astype(float))
     return np.median(rates / rates[:, [column]], axis=0).tolist() if len(rates) else []

@@ -1,11 +1,14 @@
 """One CRISIS file of curves as arrays, checked for being whole."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
 from hazard.i18n import _
 from hazard.readers.crisis_blocks import Block, Site, block_numbers, read_sites
+from hazard.readers.crisis_repeats import Batch, read_repeats
 from hazard.readers.delimited import wrong_width
 from hazard.readers.source import Source
 from hazard.sphere import Floats, Integers
@@ -18,42 +21,67 @@ class Run:
     nodes: Floats  # (N, 2)
     names: list[str]
     levels: Floats  # (blocks, L)
-    cells: list[Floats]  # N of (blocks, L, columns)
-    lines: list[Integers]  # N of (blocks, L)
+    cells: list[Floats]  # Batches of sites, each (sites, blocks, L, columns)
+    lines: list[Integers]  # The same batches, each (sites, blocks, L)
 
     @property
     def columns(self) -> int:
-        return self.cells[0].shape[2]
+        return self.cells[0].shape[3]
+
+    def sample(self, sites: int = 200) -> Floats:
+        """The rows of the first sites, (rows, columns)."""
+        return np.concatenate([batch[:sites] for batch in self.cells[:sites]])[:sites].reshape(
+            -1, self.columns
+        )
 
     def block_cells(self, block: int, column: int | slice = slice(None)) -> Floats:
         """(N, L) for one column, or (N, L, columns)."""
-        return np.array([site[block, :, column] for site in self.cells])
+        return np.concatenate([batch[:, block, :, column] for batch in self.cells])
 
     def block_lines(self, block: int) -> Integers:
-        return np.array([site[block] for site in self.lines])
+        return np.concatenate([batch[:, block] for batch in self.lines])
 
 
 def read_run(source: Source, *, amid_report: bool = False) -> Run:
-    run: Run | None = None
-    nodes = []
-    for site in read_sites(source, amid_report=amid_report):
-        _check_blocks(source, site, run.blocks if run else site.blocks)
+    sites = read_sites(source, amid_report=amid_report)
+    first, second = next(sites, None), next(sites, None)
+    if first is None:
+        raise source.error(None, _("There are no curves in it."))
+    _check_blocks(source, first, first.blocks)
+    numbers = block_numbers(source, first.blocks)
+    if numbers.shape[2] < 2:
+        raise source.error(first.blocks[0].lines[0], wrong_width(1, 2))
+    quick = read_repeats(source, first, second.line - first.line, numbers) if second else None
+    batches = quick or _carefully(
+        source, chain([first, second] if second else [first], sites), first, numbers
+    )
+    nodes, names, cells, lines = (list(part) for part in zip(*batches, strict=True))
+    return Run(
+        source,
+        first.blocks,
+        np.concatenate(nodes),
+        list(chain(*names)),
+        numbers[:, :, 0],
+        cells,
+        lines,
+    )
+
+
+def _carefully(
+    source: Source, sites: Iterable[Site], first: Site, model: Floats
+) -> Iterator[Batch]:
+    """Site by site, naming whatever is wrong."""
+    for site in sites:
+        _check_blocks(source, site, first.blocks)
         numbers = block_numbers(source, site.blocks)
         lines = np.array([block.lines for block in site.blocks], dtype=np.int32)
-        if run is None:
-            if numbers.shape[2] < 2:
-                raise source.error(int(lines[0, 0]), wrong_width(1, 2))
-            run = Run(source, site.blocks, np.empty((0, 2)), [], numbers[:, :, 0], [], [])
-        _check_numbers(run, numbers, lines)
-        nodes.append((site.lon, site.lat))
-        run.names.append(site.name)
-        with np.errstate(over="ignore"):
-            run.cells.append(numbers[:, :, 1:].astype(np.float32))
-        run.lines.append(lines)
-    if run is None:
-        raise source.error(None, _("There are no curves in it."))
-    run.nodes = np.array(nodes)
-    return run
+        if numbers.shape != model.shape:
+            raise source.error(int(lines[0, 0]), wrong_width(numbers.shape[2], model.shape[2]))
+        if (differs := numbers[:, :, 0] != model[:, :, 0]).any():
+            raise source.error(
+                int(lines[differs][0]), _("This level differs from the first site's.")
+            )
+        yield Batch.of([site], numbers[None, ..., 1:], lines[None])
 
 
 def _check_blocks(source: Source, site: Site, pattern: list[Block]) -> None:
@@ -80,16 +108,6 @@ def _check_blocks(source: Source, site: Site, pattern: list[Block]) -> None:
 
 def _identity(block: Block) -> tuple[object, ...]:
     return block.index, block.period, block.time_frame
-
-
-def _check_numbers(run: Run, numbers: Floats, lines: Integers) -> None:
-    if run.cells and numbers.shape[2] != run.columns + 1:
-        raise run.source.error(int(lines[0, 0]), wrong_width(numbers.shape[2], run.columns + 1))
-    differs = numbers[:, :, 0] != run.levels
-    if differs.any():
-        raise run.source.error(
-            int(lines[differs][0]), _("This level differs from the first site's.")
-        )
 
 
 def check_numbering(run: Run, firsts: list[int]) -> None:

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from hazard.sphere import Floats
 _SAMPLE_ROWS = 60
 _MAX_COLUMNS = 5000
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_QUOTED = re.compile(r'(^|[,;\t|])\s*"[^"]*"')
 _BLANKS = ("", "nan", "-nan", "na", "n/a", "#n/a", "#n/d", "null", "none", "neun")
 
 
@@ -38,7 +39,7 @@ class Sheet:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.is_workbook = is_workbook(source)
-        self.delimiter = _delimiter(source.head)
+        self.delimiter = _delimiter(tuple(source.head.split("\n", _SAMPLE_ROWS)[:_SAMPLE_ROWS]))
 
     @cached_property
     def sample(self) -> list[Row]:
@@ -189,13 +190,14 @@ def _trimmed(rows: Iterable[tuple[int, list[str]]]) -> Iterator[Row]:
             yield Row(number, cells)
 
 
-def _delimiter(head: str) -> str | None:
+@lru_cache(maxsize=1024)
+def _delimiter(head: tuple[str, ...]) -> str | None:
     """The column separator, or None for runs of spaces. Title lines are outvoted."""
-    if declared := re.match(r"sep=([,;|\t])", head, re.IGNORECASE):
+    if declared := re.match(r"sep=([,;|\t])", head[0], re.IGNORECASE):
         return declared[1]
-    lines = [line for line in head.split("\n")[:_SAMPLE_ROWS] if line.strip(" \t,;")]
-    lines = [re.sub(r'(^|[,;\t|])\s*"[^"]*"', r"\1x", line) for line in lines if line[0] != "#"]
-    data = [line for line in lines if len(re.findall(r"\d+", line)) >= 2]
+    lines = [line for line in head if line.strip(" \t,;")]
+    lines = [_QUOTED.sub(r"\1x", line) if '"' in line else line for line in lines if line[0] != "#"]
+    data = [line for line in lines if re.search(r"\d\D+\d", line)]
     for separator in ";\t|":
         if 2 * sum(separator in line.strip() for line in data) > len(data):
             return separator

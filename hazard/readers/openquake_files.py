@@ -1,5 +1,6 @@
 """One OpenQuake file of curves, CSV or NRML."""
 
+import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -136,13 +137,18 @@ def _untouched_body(sheet: Sheet, header: Row) -> Floats | None:
     """The numbers of a file as the engine wrote it, read at NumPy's speed; else None."""
     if sheet.is_workbook or sheet.delimiter != "," or sheet.ends_mid_line():
         return None
-    lines = sheet.source.text().rstrip("\n").split("\n")[header.line :]
+    content = sheet.source.path.read_bytes()
+    count = content.count(b"\n") - header.line
+    if count < 1 or not content.isascii() or len(content) < 2 * count * len(header.cells):
+        return None
     try:
-        numbers = np.loadtxt(lines, delimiter=",", comments=None, ndmin=2) if lines else None
+        numbers = np.loadtxt(
+            io.BytesIO(content), delimiter=",", comments=None, skiprows=header.line, ndmin=2
+        )
     except ValueError:
         return None
-    is_whole = numbers is not None and numbers.shape == (len(lines), len(header.cells))
-    return numbers if numbers is not None and is_whole and np.isfinite(numbers).all() else None
+    is_whole = numbers.shape == (count, len(header.cells)) and np.isfinite(numbers).all()
+    return numbers if is_whole else None
 
 
 def _open_nrml(source: Source) -> CurveFile:

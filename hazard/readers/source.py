@@ -57,12 +57,12 @@ class Source:
         return self._marked_encoding() or "utf-8"
 
     def text(self) -> str:
-        with self._open() as file:
+        with self.open() as file:
             return _clean(file.read())
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """Each line with its number, and with its line end where it has one."""
-        with self._open() as file:
+        with self.open() as file:
             for number, line in enumerate(file, 1):
                 yield number, line if line.isascii() and "\x1a" not in line else _clean(line)
 
@@ -75,7 +75,8 @@ class Source:
         except ValueError as error:
             raise self.error(line, str(error)) from error
 
-    def _open(self) -> TextIO:
+    def open(self) -> TextIO:
+        """The text as it is; `text` and `lines` also clean it."""
         return self.path.open(encoding=self.encoding, errors=_OR_WINDOWS)
 
     def _marked_encoding(self) -> str | None:

@@ -33,8 +33,8 @@ class _Piece:
     path: Path
 
     def load(self) -> tuple[Integers, Floats]:
-        with np.load(self.path) as stored:
-            return stored["index"], stored["cells"]
+        with self.path.open("rb") as file:
+            return np.load(file), np.load(file)
 
 
 class Assembly:
@@ -54,8 +54,10 @@ class Assembly:
         self._convert(table)
         index = self.layers.setdefault(table.layer, NodeSet(table)).place(table)
         self.count += 1
-        path = self.scratch / f"table-{self.count}.npz"
-        np.savez(path, index=index, cells=table.cells.astype("<f4"))
+        path = self.scratch / f"table-{self.count}"
+        with path.open("wb") as file:
+            np.save(file, index)
+            np.save(file, np.ascontiguousarray(table.cells, "<f4"))
         piece = _Piece(
             replace(table, nodes=np.empty(0), cells=np.empty(0), lines=None, names=None), path
         )

@@ -1,7 +1,6 @@
 """How a set of nodes lies: on a grid, scattered over an area, or as separate sites."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from hazard.sphere import KM_PER_DEGREE, Floats, Integers, cartesian_km, east_of
 from hazard.study.manifest import Geometry
@@ -71,6 +70,8 @@ def _grid_shape(x: Floats, y: Floats) -> tuple[int, int] | None:
 
 def _scattered_spacing(nodes: Floats) -> float:
     """The spacing in km of nodes that lie evenly; 0 for separate sites."""
+    from scipy.spatial import KDTree
+
     if len(nodes) < 2:
         return 0.0
     points = cartesian_km(nodes)

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
@@ -65,11 +66,17 @@ def _build(
     if not sources:
         raise HazardError(_("There are no files to import."))
     reading = Reading(options)
-    reading.progress = lambda source: progress(len(reading.used), len(sources), source.label)
     assembly = Assembly(scratch, reading)
-    for table in read_tables(sources, reading):
-        assembly.add(table)
-    manifest = assembly.finish(data)
+    with ThreadPoolExecutor(1) as hashing:
+
+        def on_use(source: Source) -> None:
+            hashing.submit(getattr, source, "sha256")  # On another core, while the parsing goes on.
+            progress(len(reading.used), len(sources), source.label)
+
+        reading.progress = on_use
+        for table in read_tables(sources, reading):
+            assembly.add(table)
+        manifest = assembly.finish(data)
     _check_flags_were_used(manifest, reading)
     checksum = _checksum(manifest, data)
     passed_over = [source.label for source in sources if source not in reading.used]

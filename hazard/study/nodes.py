@@ -1,7 +1,6 @@
 """The nodes of a layer, joined across files by position and never by row."""
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from hazard.i18n import _
 from hazard.notation import plain
@@ -26,6 +25,8 @@ class NodeSet:
         """
         if np.array_equal(table.nodes, self.nodes):
             return np.arange(len(self.nodes))
+        from scipy.spatial import KDTree
+
         distance, index = KDTree(cartesian_km(self.nodes)).query(cartesian_km(table.nodes))
         is_new = distance > SAME_SITE_KM
         if table.quantity != "value" and not table.may_lack_nodes:

@@ -26,6 +26,7 @@ from hazard.web import (
     uploads,
 )
 from hazard.web.clients import BehindProxies
+from hazard.web.template_cache import TemplateCache
 
 
 class _Json(DefaultJSONProvider):
@@ -39,7 +40,11 @@ def create_app(settings: Settings | None = None) -> Flask:
     app = Flask("hazard", template_folder=forms / "templates", static_folder=forms / "static")
     app.config.update(HAZARD=settings, MAX_CONTENT_LENGTH=100_000, SEND_FILE_MAX_AGE_DEFAULT=86_400)
     app.json = _Json(app)
-    app.jinja_options = {"trim_blocks": True, "lstrip_blocks": True}
+    app.jinja_options = {
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+        "bytecode_cache": TemplateCache(settings.results / ".templates"),
+    }
     app.jinja_env.globals.update(
         _=_,
         link=context.link,
