@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from hazard.products.library import OpenStudy
+    from hazard.products.tools.report import Report
 
 __version__ = "0.1.0"
 
@@ -14,3 +15,10 @@ def open_study(name: str, home: "str | Path | None" = None) -> "OpenStudy":
     from hazard.products.library import open_named
 
     return open_named(name, home)
+
+
+def run_tool(name: str, /, home: "str | Path | None" = None, **options: object) -> "Report":
+    """A tool such as `record` or `rvt`, with the options of its command. Files are paths."""
+    from hazard.products.library import run_named
+
+    return run_named(name, home, options)

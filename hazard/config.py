@@ -59,6 +59,10 @@ class Settings:
     import_seconds: int = _setting(240, "Time limit for reading an upload.")
     site_list_rows: int = _setting(20_000, "Most rows in a list of sites.")
     site_list_mb: int = _setting(10, "Largest file with a list of sites.")
+    records_mb: int = _setting(50, "Most that one scenario form may upload.")
+    simulated_samples: int = _setting(
+        5_000_000, "Most samples that one scenario form may read or simulate."
+    )
     result_values: int = _setting(5_000_000, "Most values in one result.")
     sheets: int = _setting(120, "Most map sheets in one request.")
     requests_per_minute: int = _setting(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from hazard.analysis.flags import Flag
 from hazard.sphere import Floats, Integers
 
-Flags = NDArray[np.uint8]
+Flags = NDArray[np.uint16]
 
 # A zero counts as this, as in OpenQuake.
 ZERO = 1e-30
@@ -88,7 +88,7 @@ def _interpolate(
             share = np.where(after > 0, _bent(share, [point(k) for k in range(-1, 3)]), share)
         values = np.exp(start + share * (end - start))
 
-    flags = (after == 0).view(np.uint8) * np.uint8(Flag.COARSE)
+    flags = (after == 0) * np.uint16(Flag.COARSE)
     on_point = before <= target * (1 + _STORAGE)
     odd = np.flatnonzero(~(after < before) | on_point | ~is_reached)
     if len(odd):
@@ -141,7 +141,7 @@ def _why_missing(curves: Floats, target: float) -> Flags:
     reasons = np.select(
         [has_above == has_below, has_above], [Flag.NO_DATA, Flag.ABOVE_RANGE], Flag.BELOW_RANGE
     )
-    return reasons.astype(np.uint8)
+    return reasons.astype(np.uint16)
 
 
 # What ln level is a function of.

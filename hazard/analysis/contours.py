@@ -35,23 +35,40 @@ def contour(raster: Raster, values: Floats, flags: Flags, levels: list[float]) -
     surface = _generator(raster, values)
     edges: list[float | None] = [None, *levels, None]
     bands = [
-        Band(lower, upper, _polygons(surface, -np.inf if lower is None else lower, upper or np.inf))
+        Band(
+            lower,
+            upper,
+            polygons_between(surface, -np.inf if lower is None else lower, upper or np.inf),
+        )
         for lower, upper in pairwise(edges)
     ]
     gaps = {}
-    for flag in (Flag.OUTSIDE, Flag.NO_DATA, Flag.NO_SPREAD, Flag.BELOW_RANGE, Flag.ABOVE_RANGE):
+    for flag in (
+        Flag.NO_FACTOR,
+        Flag.OUTSIDE,
+        Flag.NO_DATA,
+        Flag.NO_SPREAD,
+        Flag.BELOW_RANGE,
+        Flag.ABOVE_RANGE,
+    ):
         if (is_flagged := (flags & flag) > 0).any():
-            gaps[flag] = _polygons(_generator(raster, is_flagged.astype(float)), 1e-6, np.inf)
+            gaps[flag] = polygons_between(
+                _generator(raster, is_flagged.astype(float)), 1e-6, np.inf
+            )
     return Contours(bands, {level: surface.lines(level) for level in levels}, gaps)
 
 
 def _generator(raster: Raster, values: Floats) -> Any:
-    heights = np.ma.masked_invalid(raster.apply(values))
+    return generator_of(raster.x, raster.y, raster.apply(values))
+
+
+def generator_of(x: Floats, y: Floats, heights: Floats) -> Any:
+    masked = np.ma.masked_invalid(heights)
     return contour_generator(
-        raster.x, raster.y, heights, corner_mask=True, fill_type="OuterOffset", line_type="Separate"
+        x, y, masked, corner_mask=True, fill_type="OuterOffset", line_type="Separate"
     )
 
 
-def _polygons(generator: Any, lower: float, upper: float) -> list[Polygon]:
+def polygons_between(generator: Any, lower: float, upper: float) -> list[Polygon]:
     points, offsets = generator.filled(lower, upper)
     return [np.split(rings, starts[1:-1]) for rings, starts in zip(points, offsets, strict=True)]

@@ -172,9 +172,11 @@ class _AtReturnPeriod:
 
     def _no_spread(self) -> Estimate:
         shape = self.mean[0].shape
-        return np.full(shape, np.nan), np.full(shape, Flag.NO_SPREAD, np.uint8)
+        return np.full(shape, np.nan), np.full(shape, Flag.NO_SPREAD, np.uint16)
 
 
 def _flagged(values: Floats, flags: Flags) -> Estimate:
     """`coarse` describes a value, so it goes where there is none."""
-    return values, np.where(np.isnan(values), flags & (255 - Flag.COARSE), flags).astype(np.uint8)
+    return values, np.where(np.isnan(values), flags & ~np.uint16(Flag.COARSE), flags).astype(
+        np.uint16
+    )

@@ -13,6 +13,8 @@ class Flag(IntFlag):
     OUTSIDE = 16
     NO_SPREAD = 32
     NO_DATA = 64
+    NO_FACTOR = 128
+    FACTOR_HELD = 256
 
 
 _MEANINGS = {
@@ -34,6 +36,14 @@ _MEANINGS = {
     Flag.OUTSIDE: N_("No value: the site is outside the study."),
     Flag.NO_SPREAD: N_(
         "No value: with a single branch, or only a mean, there is no spread to measure."
+    ),
+    Flag.NO_FACTOR: N_(
+        "No value on soil: the amplification does not cover this period, "
+        "or the rock PGA that it depends on has no value."
+    ),
+    Flag.FACTOR_HELD: N_(
+        "The rock PGA lies outside the levels of the amplification, "
+        "so the factor of the nearest level is held."
     ),
     Flag.NO_DATA: N_("No value: the study's files have no number here."),
 }

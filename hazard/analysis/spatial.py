@@ -126,7 +126,7 @@ class Surroundings:
         weights *= is_inside[:, None] / weights.sum(axis=1, keepdims=True)
         flags = np.where(
             is_inside, (is_edge & ~takes_nearest) * int(Flag.EDGE), int(Flag.OUTSIDE)
-        ).astype(np.uint8)
+        ).astype(np.uint16)
         if method != "smooth" or not geometry.has_surface:
             return Neighbours(self.index, distance, weights, flags)
         keep = slice(max(SPLINE_NODES, 1 + np.flatnonzero(weights.any(axis=0)).max(initial=0)))

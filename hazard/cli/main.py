@@ -12,6 +12,7 @@ from hazard.i18n import LANGUAGES, language
 
 _COMMANDS = {
     "import": "publishing.import_",
+    "attach": "publishing.attach",
     "list": "studies.list_",
     "info": "studies.info",
     "export": "studies.export",
@@ -21,6 +22,10 @@ _COMMANDS = {
     "map": "results.map_",
     "compare": "results.compare_",
     "tiles": "tiles.tiles",
+    **{
+        name: f"tools.{name}"
+        for name in ("record", "transfer", "rvt", "stochastic", "fault", "suite", "microzones")
+    },
     "serve": "serving.serve",
     "deployment": "serving.deployment",
     "clean": "serving.clean",

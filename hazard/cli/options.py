@@ -1,11 +1,13 @@
 """A request's parameters as options of a command."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import click
 
-from hazard.products.parameters import Request
+from hazard.i18n import _
+from hazard.products.parameters import Request, spell
 
 Command = Callable[..., Any]
 
@@ -21,13 +23,18 @@ def request_options(
             if name in without:
                 continue
             default = getattr(defaults, name)
-            shown = ",".join(default) if isinstance(default, tuple) else default
+            shown = ",".join(map(spell, default)) if isinstance(default, tuple) else default
             help = f"{parameter.label}. {parameter.help}" + (
                 f"  [default: {shown}]" if shown else ""
             )
             flag = "--" + name.replace("_", "-")
             command = click.option(
-                flag, name, multiple=True, metavar=parameter.metavar, help=help, callback=_separated
+                flag,
+                name,
+                multiple=True,
+                metavar=parameter.metavar,
+                help=help,
+                callback=_table_text if parameter.entry == "table" else _separated,
             )(command)
         return command
 
@@ -39,3 +46,20 @@ def _separated(
 ) -> list[str]:
     """On a command line `--tr 2,475` is a list; only a form has to ask whether it is."""
     return [text.replace(",", ";") if option.name == "tr" else text for text in texts]
+
+
+def _table_text(
+    _context: click.Context, _option: click.Parameter, paths: tuple[str, ...]
+) -> list[str]:
+    """A form takes a typed table where the command takes a CSV or xlsx file."""
+    from hazard.readers.delimited import Sheet
+    from hazard.readers.source import Source
+
+    sheets = [Sheet(Source(Path(path))) for path in paths]
+    texts = [
+        "\n".join("\t".join(row.cells) for row in s.rows()) if s.is_workbook else s.source.text()
+        for s in sheets
+    ]
+    for sheet in (sheet for sheet, text in zip(sheets, texts, strict=True) if not text.strip()):
+        raise sheet.source.error(None, _("The file is empty."))
+    return texts

@@ -46,7 +46,7 @@ def output_options(command: Command) -> Command:
     return command
 
 
-@dataclass(frozen=True)
+@dataclass
 class Output:
     form: str | None
     out: Path | None

@@ -1,4 +1,4 @@
-"""`hazard import`."""
+"""`hazard import` and `attach`."""
 
 import sys
 from pathlib import Path
@@ -54,3 +54,22 @@ def import_(paths: tuple[Path, ...], name: str, settings: Path | None, **given: 
     finally:
         progress.clear()
     echo_summary(study)
+
+
+@click.command()
+@click.argument("study")
+@click.argument("paths", nargs=-1, type=click.Path(path_type=Path))
+@click.option("--off-by-default", is_flag=True, help="Visitors must ask for it.")
+@click.option("--synthetic", is_flag=True, help="Label it so wherever it appears.")
+@click.option("--remove", is_flag=True, help="Take the study's amplification away.")
+def attach(
+    study: str, paths: tuple[Path, ...], off_by_default: bool, synthetic: bool, remove: bool
+) -> None:
+    """Give a study on rock its site effects: GeoJSON microzones, or CRISIS .grd and .ft pairs."""
+    from hazard.study import soil
+
+    if remove == bool(paths):
+        raise click.UsageError("Give files, or --remove.")
+    echo_summary(
+        soil.attach(catalog(), study, paths, is_default=not off_by_default, is_synthetic=synthetic)
+    )

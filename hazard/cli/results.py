@@ -4,6 +4,7 @@ import math
 from functools import partial
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlencode
 
 import click
 
@@ -36,7 +37,8 @@ def site(study: str, **given: Any) -> None:
     from hazard.products.site_files import site_recipes
 
     result = compute_site(load(catalog().describe(study)), SiteRequest.parse(given))
-    Output.take(given).deliver(partial(write_values, result), partial(site_recipes, result))
+    link = f"/studies/{study}/site?{urlencode(result.request.query())}"
+    Output.take(given).deliver(partial(write_values, result), partial(site_recipes, result, link))
 
 
 @click.command()

@@ -13,7 +13,8 @@ from hazard.cli.studies import catalog
 from hazard.errors import ParameterError
 from hazard.i18n import _
 from hazard.products.maps import compute_map
-from hazard.products.requests import ONLY_ON_SHEETS, MapRequest
+from hazard.products.request_values import ONLY_ON_SHEETS
+from hazard.products.requests import MapRequest
 from hazard.products.tiles import count_tiles, useful_zoom, write_pyramid
 from hazard.study.study import load
 
@@ -41,7 +42,7 @@ def tiles(study: str, out: Path, min_zoom: int, max_zoom: int | None, **given: A
     opened, request = load(catalog().describe(study)), MapRequest.parse(given)
     result = compute_map(opened, replace(request, stat=request.stat or ("mean",)))
     zooms = range(
-        min_zoom, 1 + (max(min_zoom, useful_zoom(opened)) if max_zoom is None else max_zoom)
+        min_zoom, 1 + (max(min_zoom, useful_zoom(result)) if max_zoom is None else max_zoom)
     )
     count = count_tiles(result, zooms)
     if not 0 < count <= _MAX_TILES:

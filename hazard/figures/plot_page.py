@@ -8,9 +8,14 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from hazard.figures.colours import NOTICE
 from hazard.figures.matplotlib_setup import matplotlib
 from hazard.figures.plot_model import Caption
+from hazard.i18n import _
+from hazard.notation import plain
+from hazard.sphere import wrap
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,6 +36,7 @@ _STYLE: Any = {
     "legend.frameon": False,
     "legend.fontsize": 9,
 }
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 # Matplotlib's settings are global to the process.
 _DRAWING = threading.Lock()
 
@@ -107,3 +113,35 @@ def side_legend(axes: "Axes", handles: list[Any]) -> None:
             ncols=1 + (len(handles) - 1) // 22,
             fontsize=size,
         )
+
+
+def say_empty(axes: Any) -> None:
+    axes.text(0.5, 0.5, _("No values to draw"), transform=axes.transAxes, ha="center", size=12)
+    axes.set(yticks=[])
+
+
+def plain_log_ticks(axes: Any) -> None:
+    """Matplotlib's own labels are formulas, which the page has switched off."""
+    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
+        if axis.get_scale() != "log":
+            continue
+        axis.set_major_formatter(_decade_label)
+        axis.set_minor_formatter(_inner_label if high / low < 30 else "")
+
+
+def _decade_label(x: float, _place: int) -> str:
+    power = round(np.log10(x))
+    is_far = abs(power) > 3 and np.isclose(x, 10.0**power, atol=0)
+    return "10" + str(power).translate(_SUPERSCRIPTS) if is_far else plain(x, 4)
+
+
+def _inner_label(x: float, _place: int) -> str:
+    return plain(x, 4) if f"{x:e}"[0] in "25" else ""
+
+
+def as_map(axes: Any, lat: float) -> None:
+    axes.set(xlabel=_("Longitude") + " (°)", ylabel=_("Latitude") + " (°)")
+    axes.set_aspect(1 / max(0.05, np.cos(np.radians(lat))), adjustable="datalim")
+    axes.xaxis.set_major_formatter(lambda x, _place: plain(round(float(wrap(x)), 6)))
+    axes.yaxis.set_major_formatter(lambda y, _place: plain(round(y, 6)))
+    axes.locator_params(nbins=6)

@@ -80,7 +80,7 @@ def _keys(sheet: Sheet, y: float) -> tuple[Filled, list[Text]]:
     for label, colour, shape in sheet.keys:
         if shape == "box":
             boxes.append(_box(colour, x, y - 0.06, 0.5, 0.32))
-        else:
+        elif shape == "cross":
             labels.append(Text(x + 0.25, y, "×", 9, "BC"))
         labels.append(Text(x + 0.65, y, label, size))
         x += width_cm(label, size) + 1.1

@@ -54,7 +54,7 @@ class Sheet:
     levels: list[float]
     basic_levels: list[float]
     colours: list[str]  # One more than the levels; none where the sheet has no colour bar.
-    keys: list[tuple[str, str, str]]  # Label, colour, and `box` or `cross`.
+    keys: list[tuple[str, str, str]]  # Label, colour, and `box`, `cross` or `note`.
     small_print: list[str]
     surfaces: list[Surface]  # Each lies over those before it.
     marks: list[Marks]

@@ -6,15 +6,20 @@ from typing import Any
 import numpy as np
 
 from hazard.figures.plot_model import Caption, Line, Spectrum
-from hazard.figures.plot_page import palette, plot_page, side_legend
+from hazard.figures.plot_page import (
+    as_map,
+    palette,
+    plain_log_ticks,
+    plot_page,
+    say_empty,
+    side_legend,
+)
 from hazard.i18n import _
-from hazard.notation import plain
-from hazard.sphere import Floats, east_of, wrap
+from hazard.sphere import Floats, east_of
 
 _DASHES: list[Any] = ["-", "--", ":", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1))]
 _MARKERS = "os^vD<>"
 _MAX_LABELLED_NODES = 12
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def spline_through(periods: Floats, values: Floats) -> tuple[Floats, Floats]:
@@ -72,12 +77,7 @@ def spectrum_plot(
         axes.set(xlabel=_("Spectral period (s)"), ylabel=f"{_('Acceleration')} ({unit})")
         axes.set(xlim=(0, 1.02 * periods[-1] or 1), ylim=(0, None))
         if not any(np.isfinite(spectrum.values).any() for spectrum in spectra):
-            _say_empty(axes)
-
-
-def _say_empty(axes: Any) -> None:
-    axes.text(0.5, 0.5, _("No values to draw"), transform=axes.transAxes, ha="center", size=12)
-    axes.set(yticks=[])
+            say_empty(axes)
 
 
 def curves_plot(
@@ -93,7 +93,7 @@ def curves_plot(
             )
         ]
         if not len(known):
-            _say_empty(axes)
+            say_empty(axes)
             return
         colours = palette(sum(not line.is_main for line in lines))
         handles = []
@@ -109,7 +109,7 @@ def curves_plot(
         low = min(max(known.min(), min(1e-6, min(marks.values()) / 10)), min(marks.values())) / 1.5
         axes.set_ylim(low, min(1.3, 1.5 * max(known.max(), *marks.values())))
         _mark_return_periods(axes, marks)
-        _plain_log_ticks(axes)
+        plain_log_ticks(axes)
         side_legend(axes, handles if len(handles) <= 45 else handles[-1:])
 
 
@@ -123,31 +123,6 @@ def _mark_return_periods(axes: Any, marks: dict[str, float]) -> None:
                 0.01, probability, label, transform=axes.get_yaxis_transform(), size=8, va="bottom"
             )
             labelled = probability
-
-
-def _plain_log_ticks(axes: Any) -> None:
-    """Matplotlib's own labels are formulas, which the page has switched off."""
-    for axis, (low, high) in ((axes.xaxis, axes.get_xlim()), (axes.yaxis, axes.get_ylim())):
-        axis.set_major_formatter(_decade_label)
-        axis.set_minor_formatter(_inner_label if high / low < 30 else "")
-
-
-def _decade_label(x: float, _place: int) -> str:
-    power = round(np.log10(x))
-    is_far = abs(power) > 3 and np.isclose(x, 10.0**power, atol=0)
-    return "10" + str(power).translate(_SUPERSCRIPTS) if is_far else plain(x, 4)
-
-
-def _inner_label(x: float, _place: int) -> str:
-    return plain(x, 4) if f"{x:e}"[0] in "25" else ""
-
-
-def _as_map(axes: Any, lat: float) -> None:
-    axes.set(xlabel=_("Longitude") + " (°)", ylabel=_("Latitude") + " (°)")
-    axes.set_aspect(1 / max(0.05, np.cos(np.radians(lat))), adjustable="datalim")
-    axes.xaxis.set_major_formatter(lambda x, _place: plain(round(float(wrap(x)), 6)))
-    axes.yaxis.set_major_formatter(lambda y, _place: plain(round(y, 6)))
-    axes.locator_params(nbins=6)
 
 
 def nodes_plot(path: Path, caption: Caption, lon: float, lat: float, nodes: Floats) -> None:
@@ -188,7 +163,7 @@ def nodes_plot(path: Path, caption: Caption, lon: float, lat: float, nodes: Floa
         room = max(0.01, 0.2 * np.ptp(corners, axis=0).max())
         axes.update_datalim([corners.min(axis=0) - room, corners.max(axis=0) + room])
         axes.autoscale_view()
-        _as_map(axes, lat)
+        as_map(axes, lat)
         side_legend(axes, [site])
 
 
@@ -206,5 +181,5 @@ def study_nodes_plot(path: Path, caption: Caption, layers: dict[str, Floats], we
             )
             for (name, nodes), colour in zip(layers.items(), palette(len(layers)), strict=True)
         ]
-        _as_map(axes, float(np.mean(axes.get_ylim())))
+        as_map(axes, float(np.mean(axes.get_ylim())))
         side_legend(axes, handles if len(handles) > 1 else [])

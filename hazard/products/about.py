@@ -73,6 +73,17 @@ def facts(info: StudyInfo) -> list[tuple[str, str]]:
         ),
         (_("Formats"), ", ".join(dict.fromkeys(source.format for source in manifest.sources))),
     ]
+    grounds = {
+        "rock": _("rock"),
+        "soil": _("soil: the values include site effects"),
+        "": _("not stated"),
+    }
+    lines.append((_("Ground"), grounds[info.publication.ground]))
+    if info.soil:
+        marks = [_("synthetic")] * info.soil.is_synthetic + [_("off by default")] * (
+            not info.soil.is_default
+        )
+        lines.append((_("Site effects"), ", ".join([*info.soil.files, *marks])))
     if manifest.has_contributions:
         lines.append((_("Contributions"), _("by source or by earthquake, on the site's page")))
     return lines + [

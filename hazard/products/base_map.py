@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 from importlib.resources import files
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 
@@ -29,7 +30,7 @@ def surroundings(geometry: Geometry) -> Region:
 
 
 @lru_cache(maxsize=8)
-def base_map(region: Region) -> dict[str, list[list[int]] | int]:
+def base_map(region: Region) -> dict[str, Any]:
     """Each shape is lon, lat, then steps from point to point, in whole parts of a degree."""
     span = max(region[1] - region[0], region[3] - region[2])
     detail, parts = ("i", 500) if span <= 50 else ("l", 100) if span <= 200 else ("c", 20)

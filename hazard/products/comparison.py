@@ -47,6 +47,7 @@ def _as(kind: type[_Kind], request: CompareRequest, **changes: Any) -> _Kind:
         for item in fields(kind)
         if hasattr(request, item.name)
     }
+    changes["soil"] = "off"
     return kind(**shared | changes)
 
 
@@ -85,15 +86,7 @@ class RatioMap(MapResult):
 
     def values(self, sheet: MapSheet) -> list[tuple[Floats, np.ndarray]]:
         if sheet not in self._values:
-            measures = tuple(
-                m for m in self.other_selection.measures if m.measure == sheet.about.measure
-            )
-            one = replace(
-                self.other_selection,
-                measures=measures,
-                return_periods=(sheet.return_period,),
-                statistics=(sheet.statistic,),
-            )
+            one = sheet.narrowed(self.other_selection)
             self._values[sheet] = []
             for layer, (values, flags) in zip(self.study.layers, self.a.values(sheet), strict=True):
                 b = self.other_at(layer.nodes, one)

@@ -16,9 +16,9 @@ from hazard.products.comparison import COLUMNS, Comparison, paired_rows
 from hazard.products.map_files import WEB_BATCH, sheet_recipes
 from hazard.products.provenance import caption, method_text
 from hazard.products.site_files import PLOT_FORMATS, spectra_of
-from hazard.products.table_files import FORMAT_FILES, side_summary, text_recipe
+from hazard.products.table_files import FORMAT_FILES, side_summary
 from hazard.products.values import Values
-from hazard.products.workshop import Recipe, recipe, with_archive
+from hazard.products.workshop import Recipe, recipe, text_recipe, with_archive
 
 
 def summary(result: Comparison) -> dict[str, object]:

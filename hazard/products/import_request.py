@@ -7,7 +7,7 @@ from hazard.i18n import N_, _
 from hazard.measures import Measure
 from hazard.notation import shorten, split_list
 from hazard.products.parameters import Request, between, choice, declare, single
-from hazard.products.requests import (
+from hazard.products.request_values import (
     UNITS,
     check_no_thousands,
     read_measure,

@@ -1,5 +1,6 @@
 """The Python interface: the same requests, and so the same numbers, as forms and commands."""
 
+import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from hazard.products.maps import MapResult, compute_map
 from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
 from hazard.products.site import SiteResult, compute_site
 from hazard.products.sites import SitesResult, compute_sites
+from hazard.products.tools.report import Report
 from hazard.readers.site_list import read_site_list, site_list_of
 from hazard.readers.source import Source
 from hazard.study.catalog import Catalog, StudyInfo
@@ -61,3 +63,15 @@ def open_named(name: str, home: str | Path | None) -> OpenStudy:
     return OpenStudy(
         load(Catalog(load_settings(Path(home) if home else None).studies).describe(name))
     )
+
+
+def run_named(name: str, home: str | Path | None, options: dict[str, Any]) -> Report:
+    from hazard.products.tools.catalogue import find_tool
+    from hazard.products.tools.inputs import Inputs
+
+    tool = find_tool(name)
+    request = tool.request.parse_strictly(options)
+    with tempfile.TemporaryDirectory(prefix="hazard-") as scratch:
+        return tool.run(
+            request, Inputs(request, Path(scratch), lambda study: open_named(study, home).study)
+        )

@@ -15,8 +15,8 @@ from hazard.products.map_gis import features, sheet_header, write_grid, write_is
 from hazard.products.map_sheets import frame_of, sheet_of
 from hazard.products.maps import MapResult, MapSheet
 from hazard.products.study_table import point_headings
-from hazard.products.table_files import common_recipes, summary, text_recipe
-from hazard.products.workshop import Recipe, recipe, with_archive
+from hazard.products.table_files import common_recipes, summary
+from hazard.products.workshop import Recipe, recipe, text_recipe, with_archive
 from hazard.study.manifest import MeasureInfo
 from hazard.system import why_no_sheets
 
@@ -90,7 +90,7 @@ def grid_stems(result: MapResult, sheet: MapSheet) -> list[str]:
     """One for each layer."""
     return [
         sheet.name + (f"_grid{number + 1}" if number else "")
-        for number in range(len(result.study.layers))
+        for number in range(len(result.layers))
     ]
 
 
@@ -105,7 +105,7 @@ def _gis_recipes(result: MapResult, sheet: MapSheet) -> Iterator[Recipe]:
     yield recipe(f"{sheet.name}.kml", kml, is_heavy=True)
     for number, stem in enumerate(grid_stems(result, sheet)):
         yield text_recipe(f"{stem}.xyz", partial(write_xyz, result, sheet, number))
-        geometry = result.study.layers[number].geometry
+        geometry = result.layers[number].geometry
         if (
             geometry.has_surface
             and geometry.west < geometry.east

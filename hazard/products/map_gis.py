@@ -42,9 +42,9 @@ def features(result: MapResult, sheet: MapSheet, *, with_bands: bool = True) -> 
     }
     parts = [result.contours(sheet, region) for region in _either_side(result.region)]
     for number, (layer, (values, flags)) in enumerate(
-        zip(result.study.layers, result.values(sheet), strict=True)
+        zip(result.layers, result.values(sheet), strict=True)
     ):
-        own = case | ({"grid": layer.name} if len(result.study.layers) > 1 else {})
+        own = case | ({"grid": layer.name} if len(result.layers) > 1 else {})
         surfaces = [contours for part in parts if (contours := part[number])]
         for contours in surfaces:
             for band, colour in zip(contours.bands, palette, strict=True):
@@ -78,7 +78,7 @@ def write_isolines(result: MapResult, out: TextIO) -> None:
 
 def write_xyz(result: MapResult, sheet: MapSheet, number: int, out: TextIO) -> None:
     """The nodes that have a value."""
-    layer, values = result.study.layers[number], result.values(sheet)[number][0]
+    layer, values = result.layers[number], result.values(sheet)[number][0]
     write_comments(out, sheet_header(result, sheet))
     out.write("# lon,lat,value\n")
     for node in result.inside(layer):
@@ -90,7 +90,7 @@ def write_xyz(result: MapResult, sheet: MapSheet, number: int, out: TextIO) -> N
 
 def grid_of(result: MapResult, sheet: MapSheet, number: int) -> Grid:
     """The study's own grid round the region; for scattered nodes, one of half their spacing."""
-    layer, values = result.study.layers[number], result.values(sheet)[number][0]
+    layer, values = result.layers[number], result.values(sheet)[number][0]
     geometry = layer.geometry
     shape = geometry.columns, geometry.rows
     if geometry.kind != "grid":

@@ -21,7 +21,8 @@ from hazard.sphere import Floats, east_of
 _GAPS = {
     Flag.BELOW_RANGE: (N_("Below the computed range"), colours.BELOW_RANGE),
     Flag.ABOVE_RANGE: (N_("Above the computed range"), colours.ABOVE_RANGE),
-    Flag.OUTSIDE: (N_("Outside B"), colours.NO_VALUE),
+    Flag.OUTSIDE: (N_("Outside the study"), colours.NO_VALUE),
+    Flag.NO_FACTOR: (N_("No amplification at this period"), colours.NO_VALUE),
     Flag.NO_SPREAD: (N_("No spread: one branch"), colours.NO_VALUE),
     Flag.NO_DATA: (N_("No number in the files"), colours.NO_VALUE),
 }
@@ -41,7 +42,7 @@ def frame_of(result: MapResult) -> Frame:
         if not result.study.info.places:
             places = largest_places(result.region)
             credit = _("Places: GeoNames (CC BY 4.0).") if places else ""
-    nodes = np.concatenate([layer.nodes[result.inside(layer)] for layer in result.study.layers])
+    nodes = np.concatenate([layer.nodes[result.inside(layer)] for layer in result.layers])
     return Frame(
         region=list(result.region),
         layers=list(request.layers),
@@ -68,6 +69,8 @@ def sheet_of(result: MapResult, sheet: MapSheet) -> Sheet:
     if Flag.COARSE in counts:
         keys.append((_("Coarse: the curve falls to zero"), "black", "cross"))
         marks.append(Marks("cross", "black", _nodes_flagged(result, sheet, Flag.COARSE).tolist()))
+    if Flag.FACTOR_HELD in counts:
+        keys.append((_("Soil factor held at its end level"), "black", "note"))
     has_bar = style != "lines" or not all(contours)
     return Sheet(
         name=sheet.name,
@@ -124,7 +127,7 @@ def _site_marks(
     by_colour: dict[str, list[list[float]]] = {}
     palette = scale.colours
     for layer, (values, flags), surface in zip(
-        result.study.layers, result.values(sheet), contours, strict=True
+        result.layers, result.values(sheet), contours, strict=True
     ):
         for node in [] if surface else result.inside(layer):
             gaps = [colour for flag, (_label, colour) in _GAPS.items() if flags[node] & flag]
@@ -134,5 +137,5 @@ def _site_marks(
 
 
 def _nodes_flagged(result: MapResult, sheet: MapSheet, flag: Flag) -> Floats:
-    nodes = np.concatenate([layer.nodes[result.inside(layer)] for layer in result.study.layers])
+    nodes = np.concatenate([layer.nodes[result.inside(layer)] for layer in result.layers])
     return nodes[(result.shown(sheet)[1] & flag) > 0]

@@ -1,6 +1,6 @@
 """Maps: the values at the nodes, and a sheet for each return period, measure and statistic."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import product
 
@@ -12,10 +12,13 @@ from hazard.analysis.surface import Raster, Region, raster, steps
 from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _
 from hazard.products.about import extent_text
+from hazard.products.points import values_at
 from hazard.products.provenance import Lines, caption, describe, method_text, years
-from hazard.products.requests import MAX_MAP_LATITUDE, SPATIAL_METHODS, MapRequest, statistic_label
+from hazard.products.request_values import MAX_MAP_LATITUDE, SPATIAL_METHODS
+from hazard.products.requests import MapRequest, SitesRequest, statistic_label
 from hazard.products.scales import Scale, choose_scale
 from hazard.products.selection import Selection, select
+from hazard.products.soil import drawn_soil, on_soil
 from hazard.products.values import Values
 from hazard.sphere import Floats, Integers, east_of
 from hazard.study.manifest import MeasureInfo
@@ -41,6 +44,16 @@ class MapSheet:
             "+", ""
         )
 
+    def narrowed(self, selection: Selection) -> Selection:
+        """To this sheet alone."""
+        measures = tuple(one for one in selection.measures if one.measure == self.about.measure)
+        return replace(
+            selection,
+            measures=measures,
+            return_periods=(self.return_period,),
+            statistics=(self.statistic,),
+        )
+
     @property
     def title(self) -> str:
         return _(
@@ -60,6 +73,17 @@ class MapResult:
         self.study, self.request, self.selection, self.region = study, request, selection, region
         self._values: dict[MapSheet, list[tuple[Floats, np.ndarray]]] = {}
         self._rasters: dict[tuple[Layer, Region], Raster | None] = {}
+
+    @cached_property
+    def layers(self) -> tuple[Layer, ...]:
+        """The study's, and over them those of its soil, which have no curves."""
+        return self.study.layers + (drawn_soil(self.study) if self.selection.soil else ())
+
+    def _on_soil(self, selection: Selection, points: Floats) -> Values:
+        spatial = "bilinear" if self.study.layers[0].geometry.kind == "grid" else "idw"
+        rock, answered = values_at(self.study, selection, points, [""] * len(points), spatial)
+        is_on_base = np.array(answered) == self.study.layers[0].name
+        return on_soil(self.study, rock, SitesRequest(spatial=spatial), is_on_base)[0]
 
     @cached_property
     def sheets(self) -> list[MapSheet]:
@@ -94,7 +118,7 @@ class MapResult:
 
     @property
     def notice(self) -> str:
-        return self.study.info.notice
+        return self.selection.notice
 
     def small_print(self, sheet: MapSheet) -> list[str]:
         return caption(
@@ -122,13 +146,18 @@ class MapResult:
     @cached_property
     def table(self) -> Values:
         """Every value at the nodes in the region, layer after layer."""
-        layers = [(layer, self.inside(layer)) for layer in self.study.layers]
+        layers = [(layer, self.inside(layer)) for layer in self.layers]
         points = np.concatenate([layer.nodes[own] for layer, own in layers])
         table = Values.empty(self.selection, points, self._names(layers))
         start = 0
         for layer, own in layers:
+            if not layer.cells and len(own):
+                soil = self._on_soil(self.selection, layer.nodes[own])
+                span = slice(start, start + len(own))
+                table.values[..., span], table.flags[..., span] = soil.values, soil.flags
             for (index, about), first in product(
-                enumerate(self.selection.measures), range(0, len(own), _NODES_AT_ONCE)
+                enumerate(self.selection.measures),
+                range(0, len(own) if layer.cells else 0, _NODES_AT_ONCE),
             ):
                 part = own[first : first + _NODES_AT_ONCE]
                 is_run = part[-1] - part[0] == len(part) - 1
@@ -146,23 +175,22 @@ class MapResult:
     def values(self, sheet: MapSheet) -> list[tuple[Floats, np.ndarray]]:
         """For each layer, values and flags at all its nodes: those outside shape the edge."""
         if sheet not in self._values:
-            factor = self.selection.factor(sheet.about, sheet.statistic)
-            estimates = (
-                self.selection.hazard(layer.cells[sheet.about.measure], sheet.about).estimate(
-                    (sheet.statistic,), sheet.return_period
-                )
-                for layer in self.study.layers
-            )
-            self._values[sheet] = [(values[0] * factor, flags[0]) for values, flags in estimates]
+            self._values[sheet] = [self._layer_values(layer, sheet) for layer in self.layers]
         return self._values[sheet]
+
+    def _layer_values(self, layer: Layer, sheet: MapSheet) -> tuple[Floats, np.ndarray]:
+        if not layer.cells:
+            soil = self._on_soil(sheet.narrowed(self.selection), layer.nodes)
+            return soil.values[0, 0, 0], soil.flags[0, 0, 0]
+        hazard = self.selection.hazard(layer.cells[sheet.about.measure], sheet.about)
+        values, flags = hazard.estimate((sheet.statistic,), sheet.return_period)
+        return values[0] * self.selection.factor(sheet.about, sheet.statistic), flags[0]
 
     def shown(self, sheet: MapSheet) -> tuple[Floats, np.ndarray]:
         """Values and flags at the nodes in the region."""
         parts = [
             (v[own], f[own])
-            for (v, f), own in zip(
-                self.values(sheet), map(self.inside, self.study.layers), strict=True
-            )
+            for (v, f), own in zip(self.values(sheet), map(self.inside, self.layers), strict=True)
         ]
         return np.concatenate([part[0] for part in parts]), np.concatenate(
             [part[1] for part in parts]
@@ -173,7 +201,7 @@ class MapResult:
         if len(values) < 4:
             surfaces = [
                 (self.raster(layer), v)
-                for layer, (v, _f) in zip(self.study.layers, self.values(sheet), strict=True)
+                for layer, (v, _f) in zip(self.layers, self.values(sheet), strict=True)
             ]
             values = np.concatenate(
                 [values, *(grid.apply(v).ravel() for grid, v in surfaces if grid)]
@@ -189,7 +217,7 @@ class MapResult:
     def contours(self, sheet: MapSheet, region: Region | None = None) -> list[Contours | None]:
         """For each layer; None where it has no surface."""
         levels = self.scale(sheet).levels
-        rasters = [self.raster(layer, region) for layer in self.study.layers]
+        rasters = [self.raster(layer, region) for layer in self.layers]
         return [
             contour(grid, *values, levels) if grid else None
             for grid, values in zip(rasters, self.values(sheet), strict=True)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, Self
 
-from hazard.errors import ParameterError
+from hazard.errors import FileError, ParameterError
 from hazard.i18n import _
 from hazard.notation import parse_number, plain, shorten, split_list
 
-_MAX_TEXT = 20_000
+_MAX_TEXT = 200_000
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,9 @@ class Parameter:
     metavar: str = "TEXT"
     choices: Mapping[str, str] = field(default_factory=dict)  # Value to label.
     is_list: bool = False
+    # `files` are uploaded, or given as paths. A `table` is typed, or given as a file.
+    entry: str = "text"
+    is_advanced: bool = False
 
 
 def declare(
@@ -29,11 +32,42 @@ def declare(
     return field(default=default, metadata={"parameter": parameter})
 
 
-def choice(default: str, label: str, help: str, choices: Mapping[str, str]) -> Any:
+def choice(default: str, label: str, help: str, choices: Mapping[str, str], **more: Any) -> Any:
     read = single(lambda text: one_of(text, choices))
     return declare(
-        default, label, help, read, "|".join(key for key in choices if key), choices=choices
+        default, label, help, read, "|".join(key for key in choices if key), choices=choices, **more
     )
+
+
+def number(
+    default: float | None, label: str, help: str, low: float, high: float, **more: Any
+) -> Any:
+    return declare(default, label, help, single(between(low, high)), "X", **more)
+
+
+def files(label: str, help: str, **more: Any) -> Any:
+    return declare(
+        (), label, help, lambda texts: tuple(filter(None, texts)), "FILE", entry="files", **more
+    )
+
+
+def table(label: str, help: str, columns: str, **more: Any) -> Any:
+    """Kept as tidy text, so that it can travel in an address. `columns` names a typed table."""
+
+    def read(text: str) -> str:
+        from hazard.readers import typed_tables
+
+        declared = getattr(typed_tables, columns)
+        try:
+            return typed_tables.tidy_text(typed_tables.read_typed(text, declared), declared)
+        except FileError as error:
+            raise ValueError(
+                _("Line {problem}", problem=f"{error.line}: {error.cause}")
+                if error.line
+                else error.cause
+            ) from error
+
+    return declare("", label, help, single(read), "FILE", entry="table", **more)
 
 
 def one_of(text: str, choices: Mapping[str, str]) -> str:

@@ -20,6 +20,11 @@ _AVERAGE = {
     "curves": N_("weighted mean of the branch curves"),
     "values": N_("weighted mean of the branch values"),
 }
+_SOIL = {
+    "attached": N_("the study's amplification ({checksum}) where there is one"),
+    "amplification": N_("the amplification of this request"),
+    "profile": N_("the profile's linear SH response, by random vibration for Mw 7 at 50 km"),
+}
 _SD = {
     "weighted": N_("weighted SD of the branch values"),
     "unbiased": N_("unbiased weighted SD of the branch values"),
@@ -46,6 +51,10 @@ def method_text(selection: Selection, in_space: str, statistics: tuple[str, ...]
         parts.append(_statistic_text(selection, statistic))
     if selection.has_spread and "mean+sd" in statistics:
         parts.append(_(_SD[method.sd]))
+    if selection.soil:
+        attached = selection.info.soil
+        source = _(_SOIL[selection.soil], checksum=attached.checksum[:12] if attached else "")
+        parts.append(_("rock times {source}, with the scatter of rock", source=source))
     return "; ".join(dict.fromkeys(part for part in parts if part))
 
 
@@ -83,11 +92,11 @@ def weights_text(selection: Selection, *, short: bool = False) -> str:
     return f"{pairs} ({_('of the study') if method.uses_ready_made else _('set in this request')})"
 
 
-def study_lines(info: StudyInfo) -> Lines:
+def study_lines(info: StudyInfo, notice: str = "") -> Lines:
     publication = info.publication
     lines = [
         (_("Study"), f"{info.title} ({info.name})"),
-        (_("Notice"), info.notice),
+        (_("Notice"), notice or info.notice),
         (_("Institution"), in_language(publication.institution)),
         (_("Citation"), in_language(publication.citation)),
         (_("Licence"), in_language(publication.licence)),
@@ -98,7 +107,7 @@ def study_lines(info: StudyInfo) -> Lines:
 
 def describe(selection: Selection, request: HazardRequest, in_space: str) -> Lines:
     lines = [
-        *study_lines(selection.info),
+        *study_lines(selection.info, selection.notice),
         (_("Parameters"), urlencode(request.query())),
         (_("Method"), method_text(selection, in_space)),
         (_("Weights"), weights_text(selection)),

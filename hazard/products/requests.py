@@ -1,47 +1,38 @@
 """What can be asked: the requests for a site, for many sites and for maps."""
 
-import re
-import unicodedata
 from dataclasses import dataclass
+from typing import Any
 
 from hazard.i18n import N_, _
-from hazard.measures import Measure, unit_named
-from hazard.notation import is_number, parse_coordinate, parse_degrees, parse_number, shorten
+from hazard.measures import Measure
+from hazard.notation import parse_coordinate
 from hazard.products.parameters import (
     Request,
     between,
     choice,
     declare,
-    in_order,
-    one_of,
+    number,
     several,
     single,
+    table,
 )
-
-MAX_RETURN_PERIODS = 50
-MAX_NAME_LENGTH = 100
-ONLY_ON_SHEETS = ("spatial", "style", "layers", "sea")
-MIN_REGION_DEGREES = 0.01
-MAX_MAP_LATITUDE = 85.0
-_THOUSANDS = re.compile(r"(?<![\d.])(?:[1-9][.,]\d{3}|\d+\.000|\d+[, ]0\d\d)(?![\d.])")
-
-STATISTICS = {"mean": N_("Mean"), "mean+sd": N_("Mean + SD"), "sd": N_("Standard deviation")}
-SPATIAL_METHODS = {
-    "idw": N_("Inverse distance"),
-    "idw2": N_("Inverse distance squared"),
-    "bilinear": N_("Bilinear"),
-    "nearest": N_("Nearest node"),
-    "smooth": N_("Smooth (cubic radial basis)"),
-}
-MAP_LAYERS = {
-    "coast": N_("Coast"),
-    "borders": N_("Borders"),
-    "places": N_("Places"),
-    "graticule": N_("Graticule"),
-    "scalebar": N_("Scale bar"),
-    "nodes": N_("Nodes"),
-    "none": N_("None"),
-}
+from hazard.products.request_values import (
+    MAP_LAYERS,
+    SPATIAL_METHODS,
+    STATISTICS,
+    UNITS,
+    read_fractiles,
+    read_latitude,
+    read_layers,
+    read_measure,
+    read_name,
+    read_probability,
+    read_region,
+    read_return_periods,
+    read_statistics,
+    read_unit,
+    read_weights,
+)
 
 
 def statistic_label(statistic: str) -> str:
@@ -50,121 +41,20 @@ def statistic_label(statistic: str) -> str:
     return _("{fraction} fractile", fraction=statistic[1:])
 
 
-def check_no_thousands(texts: list[str]) -> None:
-    for text in texts:
-        if match := _THOUSANDS.search(text):
-            raise ValueError(
-                _(
-                    "“{text}” could be one number with a thousands separator. "
-                    "Write numbers like 2475, and lists like 2; 475.",
-                    text=match[0],
-                )
-            )
-
-
-def _return_periods(texts: list[str]) -> tuple[float, ...]:
-    check_no_thousands(texts)
-    return several(between(0.1, 1e9), MAX_RETURN_PERIODS)(texts)
-
-
-def _probability(text: str) -> float:
-    value = parse_number(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
-    if not 1e-9 <= value < 1:
-        raise ValueError(_("Write a probability like 10% or 0.1: above 0 and below 1."))
-    return value
-
-
-def _fractile(text: str) -> str:
-    return f"q{between(0.0001, 0.9999)(text):g}"
-
-
-def _fractiles(texts: list[str]) -> tuple[float, ...]:
-    # A lone "0,84" cannot be the list 0 and 84.
-    texts = [re.sub(r"(?<![\d.])0,(?=\d)", "0.", text) for text in texts]
-    return several(between(0.0001, 0.9999), 10)(texts)
-
-
-def _statistic(text: str) -> str:
-    if text[:1] in "qQ" and is_number(text[1:]):
-        return _fractile(text[1:])
-    return one_of(text, STATISTICS | {"q0.84": ""})
-
-
-def _statistics(texts: list[str]) -> tuple[str, ...]:
-    # In an address, an unescaped plus sign arrives as a space.
-    return several(_statistic, 12)([re.sub(r"(?i)mean[ +]+sd", "mean+sd", text) for text in texts])
-
-
-def read_measure(text: str) -> Measure:
-    return Measure.named(text) or Measure(between(0, 100)(text) + 0.0)
-
-
-def read_weights(texts: list[str]) -> tuple[float, ...]:
-    weights = tuple(map(between(0, 1e9), in_order(texts)))
-    if not any(weights):
-        raise ValueError(_("Weights cannot be negative, and one must be above zero."))
-    return weights
-
-
-def _name(text: str) -> str:
-    if len(text) > MAX_NAME_LENGTH or any(
-        unicodedata.category(c) in ("Cc", "Cs", "Cn", "Zl", "Zp") for c in text
-    ):
-        raise ValueError(_("A name is one line of at most {n} characters.", n=MAX_NAME_LENGTH))
-    return text
-
-
-def _latitude(text: str) -> float:
-    """Past 90° it may be a longitude in the wrong field, which the site's answer points out."""
-    degrees = parse_degrees(text, "lat")
-    return degrees if abs(degrees) <= 360 else parse_coordinate(text, "lat")
-
-
-def _region(texts: list[str]) -> tuple[float, ...]:
-    items = in_order(texts)
-    if len(items) != 4:
-        raise ValueError(_("Give four limits: west, east, south and north."))
-    west, east = (parse_coordinate(item, "lon") for item in items[:2])
-    south, north = (parse_coordinate(item, "lat") for item in items[2:])
-    width = east - west if east >= west else east + 360 - west
-    if east < west and width > 180:
-        raise ValueError(_("The western limit lies east of the eastern one."))
-    if min(width, north - south) < MIN_REGION_DEGREES * 0.999:
-        raise ValueError(
-            _("North must lie above south, and each side span {x}° or more.", x=MIN_REGION_DEGREES)
-        )
-    if max(-south, north) > MAX_MAP_LATITUDE:
-        raise ValueError(_("Maps end at latitude {x}°.", x=f"{MAX_MAP_LATITUDE:g}"))
-    return west, east, south, north
-
-
-def read_unit(text: str) -> str:
-    return one_of(unit_named(text) or shorten(text), UNITS)
-
-
-def _layers(texts: list[str]) -> tuple[str, ...]:
-    """The form always sends `none`, so that unticking every box is not taken as the default."""
-    chosen = several(lambda text: one_of(text, MAP_LAYERS), len(MAP_LAYERS))(texts)
-    return tuple(name for name in MAP_LAYERS if name in chosen and name != "none") or ("none",)
-
-
-UNITS = {"": N_("As in the study"), "g": "g", "gal": "gal (cm/s²)", "m/s2": "m/s²"}
-
-
 @dataclass(frozen=True, kw_only=True)
 class HazardRequest(Request):
     tr: tuple[float, ...] = declare(
         (),
         N_("Return period (years)"),
         N_("One or more, such as 475, 2475."),
-        _return_periods,
+        read_return_periods,
         "LIST",
     )
     poe: float | None = declare(
         None,
         N_("Probability of exceedance"),
         N_("Instead of a return period, such as 10%."),
-        single(_probability),
+        single(read_probability),
         "P",
     )
     years: float | None = declare(
@@ -185,12 +75,16 @@ class HazardRequest(Request):
         (),
         N_("Statistics"),
         N_("Mean, and mean + SD, if none is chosen."),
-        _statistics,
+        read_statistics,
         "mean,mean+sd,sd,q0.84",
         choices=STATISTICS,
     )
     fractiles: tuple[float, ...] = declare(
-        (), N_("Fractiles"), N_("Added to the statistics, such as 0.16, 0.84."), _fractiles, "LIST"
+        (),
+        N_("Fractiles"),
+        N_("Added to the statistics, such as 0.16, 0.84."),
+        read_fractiles,
+        "LIST",
     )
     weights: tuple[float, ...] = declare(
         (),
@@ -250,7 +144,17 @@ class HazardRequest(Request):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SitesRequest(HazardRequest):
+class SoilOption(HazardRequest):
+    soil: str = choice(
+        "",
+        N_("The study's site effects"),
+        N_("The amplification that the publisher attached."),
+        {"": N_("As the publisher set"), "on": N_("Applied"), "off": N_("Not applied")},
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class BetweenNodes(HazardRequest):
     spatial: str = choice(
         "idw",
         N_("Between nodes"),
@@ -267,12 +171,38 @@ class SitesRequest(HazardRequest):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SiteRequest(SitesRequest):
+class SitesRequest(SoilOption, BetweenNodes):
+    amplification: str = table(
+        N_("Your own amplification"),
+        N_("Rows of period (s) and factor. The values are then the soil's."),
+        "FACTORS",
+    )
+    profile: str = table(
+        N_("Or a soil profile"),
+        N_(
+            "Rows of thickness (m), Vs (m/s), density (g/cm³) and damping (0.05 is 5%), "
+            "from the top. The last row is the rock."
+        ),
+        "LAYERS",
+    )
+
+    def conflicts(self, given: set[str]) -> dict[str, str]:
+        chosen = [*given & {"amplification", "profile"}, *["soil"] * (self.soil == "on")]
+        twice = (
+            dict.fromkeys(sorted(chosen), _("Give one source of amplification only."))
+            if len(chosen) > 1
+            else {}
+        )
+        return twice | super().conflicts(given)
+
+
+@dataclass(frozen=True, kw_only=True)
+class AtPlace(BetweenNodes):
     name: str = declare(
         "",
         N_("Site name"),
         N_("Optional. For a place that the study lists, the name is enough."),
-        single(_name),
+        single(read_name),
         "LABEL",
     )
     lon: float | None = declare(
@@ -283,7 +213,11 @@ class SiteRequest(SitesRequest):
         "X",
     )
     lat: float | None = declare(
-        None, N_("Latitude"), N_("South is negative: 19.43 or 19°26' N."), single(_latitude), "Y"
+        None,
+        N_("Latitude"),
+        N_("South is negative: 19.43 or 19°26' N."),
+        single(read_latitude),
+        "Y",
     )
     join: str = choice(
         "lines",
@@ -299,8 +233,67 @@ class SiteRequest(SitesRequest):
         return dict.fromkeys(sorted(missing), _("Give this coordinate.")) | super().conflicts(given)
 
 
+def design_code(default: str = "") -> Any:
+    choices = {
+        "": N_("None"),
+        "mexico": N_("Mexican shape"),
+        "rnc07": "Nicaragua RNC-07",
+        "ec8": "Eurocode 8 (2004)",
+        "asce7-16": "ASCE 7-16",
+    }
+    help = N_("A comparison, and not a code value. The publisher may add shapes.")
+    return declare(
+        default,
+        N_("Design spectrum"),
+        help,
+        single(read_name),
+        "mexico|rnc07|ec8|asce7-16|NAME",
+        choices=choices,
+    )
+
+
+def design_parameters() -> Any:
+    help = N_(
+        "In g and s. Mexican: a0=0.04 c=0.16 Ta=0.2 Tb=0.6 r=0.5. RNC-07: a0=0.3 S=1. "
+        "Eurocode: ag=0.3 ground=B type=1. ASCE: Ss=1.5 S1=0.6 class=C TL=8."
+    )
+    return declare(
+        "", N_("Its parameters"), help, lambda texts: read_name(" ".join(texts)), "NAME=VALUE,..."
+    )
+
+
+FITS = {"least-squares": N_("By least squares"), "envelope": N_("As an envelope")}
+
+
 @dataclass(frozen=True, kw_only=True)
-class MapRequest(HazardRequest):
+class SiteRequest(SitesRequest, AtPlace):
+    code: str = design_code()
+    code_parameters: str = design_parameters()
+    fit: str = choice(
+        "",
+        N_("Fit it to the spectrum"),
+        N_("Sets the parameters that are not given."),
+        {"": N_("No")} | FITS,
+    )
+    risk: str = choice(
+        "no",
+        N_("Risk-targeted motion"),
+        N_("For a 1% chance of collapse in 50 years."),
+        {"no": N_("No"), "yes": N_("Yes")},
+    )
+    beta: float = number(
+        0.6, N_("Its fragility's β"), N_("0.6 in ASCE 7-16, and 0.8 in earlier work."), 0.2, 1.2
+    )
+
+    def conflicts(self, given: set[str]) -> dict[str, str]:
+        is_idle = given & {"code_parameters", "fit"} and "code" not in given
+        return ({"code": _("Choose a design spectrum.")} if is_idle else {}) | super().conflicts(
+            given
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MapRequest(SoilOption):
     spatial: str = choice(
         "bilinear",
         N_("Between nodes"),
@@ -311,7 +304,7 @@ class MapRequest(HazardRequest):
         (),
         N_("Subregion"),
         N_("West, east, south and north. Empty for the whole study."),
-        _region,
+        read_region,
         "W/E/S/N",
     )
     detail: str = choice(
@@ -334,7 +327,7 @@ class MapRequest(HazardRequest):
         ("coast", "borders", "places", "scalebar"),
         N_("Also draw"),
         N_("What is drawn besides the hazard."),
-        _layers,
+        read_layers,
         ",".join(MAP_LAYERS),
         choices=MAP_LAYERS,
     )
@@ -353,14 +346,14 @@ class MapRequest(HazardRequest):
 
 
 @dataclass(frozen=True, kw_only=True)
-class CompareRequest(SiteRequest):
+class CompareRequest(AtPlace):
     """A is the study with `weights`; B is `other` with `other_weights`. The site is optional."""
 
     other: str = declare(
         "",
         N_("Compare with (B)"),
         N_("Another study, or this one with other weights."),
-        single(_name),
+        single(read_name),
         "STUDY",
     )
     other_weights: tuple[float, ...] = declare(
@@ -370,7 +363,7 @@ class CompareRequest(SiteRequest):
         (),
         N_("Subregion"),
         N_("West, east, south and north. Empty for the whole study."),
-        _region,
+        read_region,
         "W/E/S/N",
     )
 

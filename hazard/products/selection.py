@@ -9,7 +9,7 @@ from hazard.i18n import _
 from hazard.measures import Measure, conversion
 from hazard.products.requests import HazardRequest
 from hazard.sphere import Floats
-from hazard.study.catalog import StudyInfo
+from hazard.study.catalog import StudyInfo, already_on_soil
 from hazard.study.manifest import MeasureInfo
 
 # The form shows weights with six digits; sent back unchanged, they are still the study's own.
@@ -24,6 +24,14 @@ class Selection:
     statistics: tuple[str, ...]
     method: Method
     units: str
+    # The amplification that applies: `attached`, `amplification`, `profile`, or none.
+    soil: str = ""
+
+    @property
+    def notice(self) -> str:
+        is_synthetic = self.soil == "attached" and self.info.soil and self.info.soil.is_synthetic
+        remark = _("The site effects are synthetic.") if is_synthetic else ""
+        return f"{self.info.notice} {remark}".strip()
 
     @property
     def has_spread(self) -> bool:
@@ -74,8 +82,29 @@ def select(info: StudyInfo, request: HazardRequest) -> Selection:
         return_periods = (-request.years / math.log1p(-request.poe),)
     measures = _measures(info, request.period)
     return Selection(
-        info, measures, return_periods, tuple(dict.fromkeys(statistics)), method, request.units
+        info,
+        measures,
+        return_periods,
+        tuple(dict.fromkeys(statistics)),
+        method,
+        request.units,
+        _soil(info, request),
     )
+
+
+def _soil(info: StudyInfo, request: HazardRequest) -> str:
+    own = [name for name in ("amplification", "profile") if getattr(request, name, "")]
+    wanted = getattr(request, "soil", "off")
+    if wanted == "on" and not info.soil:
+        raise ParameterError(soil=_("The publisher has attached no site effects to this study."))
+    if info.publication.ground == "soil" and (own or wanted == "on"):
+        raise ParameterError(**{(own or ["soil"])[0]: already_on_soil()})
+    is_attached = (
+        info.soil
+        and info.publication.ground != "soil"
+        and (wanted == "on" or (not wanted and info.soil.is_default))
+    )
+    return own[0] if own else "attached" if is_attached else ""
 
 
 def _measures(info: StudyInfo, wanted: tuple[Measure, ...]) -> tuple[MeasureInfo, ...]:

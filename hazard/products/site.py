@@ -23,10 +23,13 @@ from hazard.notation import fold, plain, position, significant
 from hazard.products.about import extent_text
 from hazard.products.points import fill
 from hazard.products.provenance import Lines, describe, years
-from hazard.products.requests import SPATIAL_METHODS, SiteRequest, SitesRequest, statistic_label
+from hazard.products.request_values import SPATIAL_METHODS
+from hazard.products.requests import SiteRequest, SitesRequest, statistic_label
 from hazard.products.selection import Selection, select
+from hazard.products.soil import SoilEffect, on_soil
 from hazard.products.values import Values
 from hazard.sphere import Floats, wrap
+from hazard.study.catalog import already_on_soil
 from hazard.study.study import Layer, Study
 
 
@@ -39,7 +42,7 @@ class UsedNode:
     weight: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SiteResult:
     study: Study
     request: SiteRequest
@@ -48,7 +51,8 @@ class SiteResult:
     lat: float
     layer: Layer
     near: Neighbours
-    table: Values
+    table: Values  # On soil, where there is an amplification.
+    soil: SoilEffect | None = None
 
     @cached_property
     def nodes(self) -> list[UsedNode]:
@@ -246,7 +250,11 @@ def compute_site(study: Study, request: SiteRequest) -> SiteResult:
     table = Values.empty(selection, np.array([[lon, lat]]), [request.name])
     table = replace(table, errors=np.full_like(table.values[:, :, 0], np.nan))
     fill(table, np.array([0]), layer, near, near if near.spline else around.weigh("smooth"))
-    return SiteResult(study, request, selection, lon, lat, layer, near, table)
+    is_on_base = layer is study.layers[0]
+    if selection.soil in ("amplification", "profile") and not is_on_base:
+        raise ParameterError(**{selection.soil: already_on_soil()})
+    table, soil = on_soil(study, table, request, np.array([is_on_base]))
+    return SiteResult(study, request, selection, lon, lat, layer, near, table, soil)
 
 
 def _coordinates(study: Study, request: SiteRequest) -> tuple[float, float]:

@@ -3,31 +3,44 @@
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
 from hazard.analysis.flags import Flag, flag_names
+from hazard.exports.tables import write_comments
+from hazard.figures.chart_model import Chart
 from hazard.figures.plot_model import Caption, Line, Spectrum
 from hazard.i18n import _
 from hazard.measures import unit_label
 from hazard.products import site_contributions
 from hazard.products.curve_tables import SITE_COLUMNS, mean_curves, site_curve_rows
+from hazard.products.derived_spectra import (
+    DERIVED_COLUMNS,
+    derived_chart,
+    derived_rows,
+    two_column_spectra,
+)
 from hazard.products.provenance import caption, method_text, years
 from hazard.products.requests import statistic_label
 from hazard.products.site import SiteResult
 from hazard.products.site_contributions import Contribution, contributions
-from hazard.products.table_files import common_recipes, table_recipes
-from hazard.products.workshop import Recipe, recipe, with_archive
+from hazard.products.site_sections import sections
+from hazard.products.table_files import common_recipes, header, table_recipes
+from hazard.products.workshop import Recipe, recipe, text_recipe, with_archive
+from hazard.sphere import Floats
 from hazard.study.manifest import MeasureInfo
 
 PLOT_FORMATS = ("pdf", "svg", "png")
 MAX_CONTRIBUTION_PLOTS = 12
+REPORT = "report.pdf"
 
 # Matplotlib is imported only to draw: the numbers and the page do not wait for it.
 Draw = Callable[[Path], None]
 
 
-def site_recipes(result: SiteResult) -> list[Recipe]:
+def site_recipes(result: SiteResult, link: str = "") -> list[Recipe]:
+    """`link` is the address or command that reproduces the result, for its report."""
     found = contributions(result)
     plots: dict[str, Draw] = {"curves": partial(_curves, result)}
     if any(about.measure.is_acceleration for about in result.selection.measures):
@@ -35,7 +48,20 @@ def site_recipes(result: SiteResult) -> list[Recipe]:
     plots |= {"nodes": partial(_nodes, result), "node_curves": partial(_node_curves, result)}
     for number, item in enumerate(found[:MAX_CONTRIBUTION_PLOTS], 1):
         plots[f"contribution_{number}"] = partial(_contribution, result, item)
+    extra = sections(result)
+    for chart in extra.charts:
+        plots[chart.name] = partial(_chart, result, chart)
+    if "spectrum" in plots:
+        plots |= {
+            kind: partial(_derived_chart, result, kind) for kind in ("displacement", "velocity")
+        }
     recipes = [
+        *(
+            one
+            for table in extra.tables
+            for one in table_recipes(table.name, result, table.columns, table.each_row)
+        ),
+        *_spectrum_recipes(result),
         *common_recipes(result),
         *table_recipes("curves", result, SITE_COLUMNS, partial(site_curve_rows, result)),
         *(
@@ -47,7 +73,50 @@ def site_recipes(result: SiteResult) -> list[Recipe]:
     if found:
         rows = [row for item in found for row in item.rows()]
         recipes += table_recipes("contributions", result, site_contributions.COLUMNS, lambda: rows)
-    return with_archive(recipes)
+    figures = [name for name in plots if name not in ("displacement", "velocity", "node_curves")]
+    needs = tuple(f"{name}.pdf" for name in figures)
+    return with_archive(
+        [*recipes, Recipe((REPORT,), partial(_report, result, link, figures), needs, is_heavy=True)]
+    )
+
+
+def _spectrum_recipes(result: SiteResult) -> list[Recipe]:
+    if not _accelerations(result):
+        return []
+    recipes = table_recipes("derived", result, DERIVED_COLUMNS, partial(derived_rows, result))
+    for name, (title, points) in two_column_spectra(result).items():
+        recipes.append(text_recipe(name, partial(_two_columns, result, title, points)))
+    return recipes
+
+
+def _two_columns(result: SiteResult, title: str, points: Floats, out: TextIO) -> None:
+    """For structural analysis programs, which ask how many lines to skip."""
+    lines = [(_("Columns"), title), *header(result)]
+    write_comments(out, [(_("Header lines"), str(len(lines) + 1)), *lines])
+    out.writelines(f"{period:<10.6g} {value:.6g}\n" for period, value in points.tolist())
+
+
+def _chart(result: SiteResult, chart: Chart, path: Path) -> None:
+    from hazard.figures.charts import draw_chart
+
+    notes = " ".join(sections(result).notes.get(chart.name, []))
+    draw_chart(
+        path,
+        _caption(result, chart.title, statistics=result.selection.statistics, extra=notes),
+        chart,
+    )
+
+
+def _derived_chart(result: SiteResult, kind: str, path: Path) -> None:
+    _chart(result, derived_chart(result, kind), path)
+
+
+def _report(result: SiteResult, link: str, figures: list[str], folder: Path) -> None:
+    from hazard.products.site_report import write_report
+
+    write_report(
+        folder / REPORT, result, link, {name: folder.parent / f"{name}.pdf" for name in figures}
+    )
 
 
 def _caption(
@@ -55,7 +124,7 @@ def _caption(
 ) -> Caption:
     small = caption(result.selection, method_text(result.selection, result.in_space, statistics))
     return Caption(
-        title, result.label, result.study.info.notice, [extra, *small] if extra else small
+        title, result.label, result.selection.notice, [extra, *small] if extra else small
     )
 
 
@@ -110,7 +179,9 @@ def _curves(result: SiteResult, path: Path) -> None:
     lines = [Line(label, curve.levels, curve.probabilities) for label, curve in curves.items()]
     curves_plot(
         path,
-        _caption(result, _("Mean hazard curves")),
+        _caption(
+            result, _("Mean hazard curves on rock") if result.soil else _("Mean hazard curves")
+        ),
         lines,
         _axis_label(result, hazards[0].about),
         _marks(result),
@@ -143,9 +214,11 @@ def _nodes(result: SiteResult, path: Path) -> None:
 def _contribution(result: SiteResult, item: Contribution, path: Path) -> None:
     from hazard.figures.contribution_plots import events_plot, sources_plot
 
-    info = result.study.info
     text = Caption(
-        item.title, result.label, info.notice, [item.origin, caption(result.selection, "")[0]]
+        item.title,
+        result.label,
+        result.selection.notice,
+        [item.origin, caption(result.selection, "")[0]],
     )
     if item.event:
         events_plot(path, text, item.bins, item.events["mean"], item.events["mode"])

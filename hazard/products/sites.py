@@ -14,6 +14,7 @@ from hazard.products.provenance import Lines, describe, years
 from hazard.products.requests import SitesRequest
 from hazard.products.selection import Selection, select
 from hazard.products.site import check_spatial, spatial_text
+from hazard.products.soil import on_soil
 from hazard.products.values import COLUMNS, Values
 from hazard.readers.site_list import SiteList
 from hazard.study.study import Study
@@ -29,6 +30,7 @@ class SitesResult:
     sites: SiteList
     table: Values
     layer_names: list[str]  # The grid that answered each site.
+    soil_names: list[str]  # The amplification that each got; empty on rock.
 
     @cached_property
     def provenance(self) -> Lines:
@@ -55,8 +57,8 @@ class SitesResult:
         own = [self.sites.headings[column] for column in self.sites.other_columns]
         return [
             *COLUMNS,
-            *(f"input_{name}" if name in (*COLUMNS, "grid") else name for name in own),
-            *self._grid_heading,
+            *(f"input_{name}" if name in (*COLUMNS, *self._ground) else name for name in own),
+            *self._ground,
         ]
 
     def tidy_rows(self) -> Iterator[tuple[Cell, ...]]:
@@ -64,7 +66,7 @@ class SitesResult:
         for site, (cells, problem) in enumerate(
             zip(self.sites.rows, self.sites.problems, strict=True)
         ):
-            own = (*(cells[column] for column in self.sites.other_columns), *self._grid(site))
+            own = (*(cells[column] for column in self.sites.other_columns), *self._ground_of(site))
             for _case in range(self.selection.size):
                 row = next(rows)
                 yield (*row[:-1], BAD_ROW if problem else row[-1], *own)
@@ -76,7 +78,7 @@ class SitesResult:
             f"{measures[m].measure.slug} {years(return_periods[t])}yr {labels[3]} ({unit})"
             for (m, t, _s), labels, unit in self.table.cases()
         ]
-        return [*self.sites.headings, *cases, "flag", "remark", *self._grid_heading]
+        return [*self.sites.headings, *cases, "flag", "remark", *self._ground]
 
     def wide_rows(self) -> Iterator[tuple[Cell, ...]]:
         index = tuple(np.array([case[0] for case in self.table.cases()]).T)
@@ -96,15 +98,17 @@ class SitesResult:
                 *values[site].tolist(),
                 flag,
                 problem or "; ".join(some),
-                *self._grid(site),
+                *self._ground_of(site),
             )
 
-    @property
-    def _grid_heading(self) -> list[str]:
-        return ["grid"] if len(self.study.layers) > 1 else []
+    @cached_property
+    def _ground(self) -> dict[str, list[str]]:
+        """Further columns, where sites may differ in what answered them."""
+        columns = {"grid": self.layer_names} if len(self.study.layers) > 1 else {}
+        return columns | ({"soil": self.soil_names} if self.selection.soil else {})
 
-    def _grid(self, site: int) -> list[str]:
-        return [self.layer_names[site]] if len(self.study.layers) > 1 else []
+    def _ground_of(self, site: int) -> list[str]:
+        return [names[site] for names in self._ground.values()]
 
 
 def compute_sites(
@@ -113,5 +117,10 @@ def compute_sites(
     selection = select(study.info, request)
     check_spatial(study, request)
     selection.check_size(len(sites.points), max_values)
-    found = values_at(study, selection, sites.points, sites.names, request.spatial, request.radius)
-    return SitesResult(study, request, selection, sites, *found)
+    rock, layers = values_at(
+        study, selection, sites.points, sites.names, request.spatial, request.radius
+    )
+    table, soil = on_soil(study, rock, request, np.array(layers) == study.layers[0].name)
+    return SitesResult(
+        study, request, selection, sites, table, layers, soil.names if soil else [""] * len(layers)
+    )

@@ -3,8 +3,8 @@
 from hazard.exports.tables import write_csv
 from hazard.exports.workbook import write_workbook
 from hazard.products.sites import SitesResult
-from hazard.products.table_files import common_recipes, header, text_recipe
-from hazard.products.workshop import Recipe, recipe
+from hazard.products.table_files import common_recipes, header
+from hazard.products.workshop import Recipe, recipe, text_recipe
 
 
 def sites_recipes(result: SitesResult) -> list[Recipe]:

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
-from pathlib import Path
 from typing import TextIO
 
 from hazard import __version__
@@ -14,9 +13,10 @@ from hazard.products.parameters import Request
 from hazard.products.provenance import Lines, method_text
 from hazard.products.selection import Selection
 from hazard.products.site import SiteResult
+from hazard.products.site_sections import sections
 from hazard.products.sites import SitesResult
 from hazard.products.values import COLUMNS
-from hazard.products.workshop import Recipe, recipe
+from hazard.products.workshop import Recipe, text_recipe
 
 Result = SiteResult | SitesResult | MapResult
 Rows = Callable[[], Iterable[Sequence[Cell]]]
@@ -24,8 +24,12 @@ Rows = Callable[[], Iterable[Sequence[Cell]]]
 FORMAT_FILES = {"table": "values.txt", "csv": "values.csv", "json": "values.json"}
 
 
+def remarks(result: Result) -> list[str]:
+    return result.remarks + (sections(result).remarks if isinstance(result, SiteResult) else [])
+
+
 def header(result: Result) -> Lines:
-    return [*result.provenance, *((_("Note"), remark) for remark in result.remarks)]
+    return [*result.provenance, *((_("Note"), remark) for remark in remarks(result))]
 
 
 def side_summary(
@@ -35,7 +39,7 @@ def side_summary(
     return {
         "study": info.name,
         "title": info.title,
-        "notice": info.notice,
+        "notice": selection.notice,
         "checksum": info.manifest.checksum,
         "version": __version__,
         "parameters": request.as_lists(),
@@ -59,7 +63,7 @@ def summary(result: Result) -> dict[str, object]:
 
 def reply(result: Result) -> dict[str, object]:
     """All of a JSON answer but its rows."""
-    about = summary(result) | {"remarks": result.remarks}
+    about = summary(result) | {"remarks": remarks(result)}
     if isinstance(result, SiteResult):
         selection, errors = result.selection, result.errors.tolist()
         about["site"] = {
@@ -68,6 +72,7 @@ def reply(result: Result) -> dict[str, object]:
             "lat": result.lat,
             "grid": result.layer.name,
         }
+        about["sections"] = {table.name: table.records() for table in sections(result).tables}
         about["nodes"] = [
             {
                 "lon": n.lon,
@@ -99,14 +104,6 @@ def tidy(result: Result) -> tuple[Sequence[str], Rows]:
 def write_values(result: Result, form: str, out: TextIO) -> None:
     """The tidy table as `table`, `csv` or `json`."""
     write_table(out, form, header(result), reply(result), *tidy(result))
-
-
-def text_recipe(name: str, write: Callable[[TextIO], object], *, is_heavy: bool = False) -> Recipe:
-    def save(path: Path) -> None:
-        with path.open("w", encoding="utf-8", newline="") as out:
-            write(out)
-
-    return recipe(name, save, is_heavy=is_heavy)
 
 
 def table_recipes(stem: str, result: Result, columns: Sequence[str], rows: Rows) -> list[Recipe]:

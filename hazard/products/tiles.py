@@ -39,7 +39,7 @@ class TileSet:
 
     @cached_property
     def _fields(self) -> list[Field]:
-        layers = zip(self.result.study.layers, self.result.values(self.sheet), strict=True)
+        layers = zip(self.result.layers, self.result.values(self.sheet), strict=True)
         return [Field(layer, values) for layer, (values, _flags) in layers]
 
     def sample(self, tile: Tile, count: int = TILE_PIXELS) -> tuple[Floats, np.ndarray]:
@@ -117,9 +117,9 @@ def tile_set(study: Study, request: MapRequest) -> TileSet:
     return TileSet(result, result.sheets[-1])
 
 
-def useful_zoom(study: Study) -> int:
+def useful_zoom(result: MapResult) -> int:
     """The zoom at which the finest nodes are about 64 pixels apart: deeper shows nothing new."""
-    spacing = min(layer.geometry.spacing_km or 20 for layer in study.layers)
+    spacing = min(layer.geometry.spacing_km or 20 for layer in result.layers)
     return min(18, max(0, math.ceil(math.log2(360 * KM_PER_DEGREE / spacing / 4))))
 
 

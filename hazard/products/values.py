@@ -46,7 +46,7 @@ class Values:
             len(selection.statistics),
             len(points),
         )
-        return cls(selection, points, names, np.full(shape, np.nan), np.zeros(shape, np.uint8))
+        return cls(selection, points, names, np.full(shape, np.nan), np.zeros(shape, np.uint16))
 
     def fill(
         self, measures: list[int], where: Integers, hazard: Hazard, place_flags: Flags | None = None

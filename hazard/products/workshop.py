@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TextIO
 
 from filelock import FileLock, Timeout
 
@@ -91,3 +92,11 @@ class Workshop:
 
 def busy() -> BusyError:
     return BusyError(_("The server is busy. Try again in a moment."))
+
+
+def text_recipe(name: str, write: Callable[[TextIO], object], *, is_heavy: bool = False) -> Recipe:
+    def save(path: Path) -> None:
+        with path.open("w", encoding="utf-8", newline="") as out:
+            write(out)
+
+    return recipe(name, save, is_heavy=is_heavy)

@@ -2,6 +2,8 @@
 
 import codecs
 import hashlib
+import io
+import os
 import re
 from collections.abc import Iterator
 from functools import cached_property
@@ -112,3 +114,15 @@ def natural_order(label: str) -> list[tuple[int, str]]:
     """A sort key under which `run2` comes before `run10`."""
     parts = re.split(r"(\d{1,18})", label.casefold(), flags=re.ASCII)
     return [(int(part), "") if odd % 2 else (-1, part) for odd, part in enumerate(parts)]
+
+
+class TypedSource(Source):
+    """Text from a form, read like a file."""
+
+    def __init__(self, text: str, label: str) -> None:
+        super().__init__(Path(os.devnull), label, named=True)
+        self._text = text.replace("\r\n", "\n") + "\n"
+        self.first_bytes = self._text.encode(errors="replace")[:_HEAD_BYTES]
+
+    def open(self) -> TextIO:
+        return io.StringIO(self._text)

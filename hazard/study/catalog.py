@@ -1,11 +1,13 @@
 """The studies of one installation, by name."""
 
 import hashlib
+import json
 import re
 import shutil
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 from hazard.errors import FileError, HazardError, NotFoundError, ParameterError, UnavailableError
 from hazard.i18n import _, in_language
@@ -18,7 +20,17 @@ DEMO = "demo"
 UPLOAD_PREFIX = "upload-"
 MANIFEST_FILE = "manifest.json"
 SETTINGS_FILE = "study.toml"
+SOIL_FILE = "soil.json"
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+
+
+class SoilInfo(NamedTuple):
+    """About the amplification that is attached."""
+
+    checksum: str
+    files: list[str]
+    is_default: bool
+    is_synthetic: bool
 
 
 @dataclass(frozen=True)
@@ -30,6 +42,7 @@ class StudyInfo:
     manifest: Manifest
     publication: Publication
     revision: str  # Changes with the numbers, and with the publisher's settings.
+    soil: SoilInfo | None = None
 
     @property
     def title(self) -> str:
@@ -104,7 +117,7 @@ class Catalog:
 
 
 def describe_folder(name: str, folder: Path) -> StudyInfo:
-    stamps = tuple(_stamp(folder / file) for file in (MANIFEST_FILE, SETTINGS_FILE))
+    stamps = tuple(_stamp(folder / file) for file in (MANIFEST_FILE, SETTINGS_FILE, SOIL_FILE))
     try:
         return _describe(name, folder, stamps)
     except FileError as error:
@@ -134,5 +147,14 @@ def _describe(name: str, folder: Path, stamps: tuple[object, ...]) -> StudyInfo:
     stored = (folder / MANIFEST_FILE).read_text("utf-8")
     settings = (folder / SETTINGS_FILE).read_text("utf-8-sig") if stamps[1] else ""
     publication = parse_publication(settings, f"{name}/{SETTINGS_FILE}")
-    revision = hashlib.sha256((stored + settings).encode()).hexdigest()[:16]
-    return StudyInfo(name, folder, Manifest.from_json(stored), publication, revision)
+    soil = (
+        SoilInfo(**json.loads((folder / SOIL_FILE).read_text("utf-8"))["about"])
+        if stamps[2]
+        else None
+    )
+    revision = hashlib.sha256(f"{stored}{settings}{soil}".encode()).hexdigest()[:16]
+    return StudyInfo(name, folder, Manifest.from_json(stored), publication, revision, soil)
+
+
+def already_on_soil() -> str:
+    return _("The study's values here already include the soil, which must not be applied twice.")

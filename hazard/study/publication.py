@@ -25,6 +25,9 @@ class Publication:
     contour_levels: tuple[float, ...] = ()  # In the study's unit of acceleration.
     places: tuple[Place, ...] = ()
     branches: dict[str, Text] = field(default_factory=dict)  # Readable names.
+    ground: str = ""  # `rock`, or `soil` if the values already include site effects.
+    # By name: an `edition`, and a `shape` with `parameters`, or `periods` with `values` in g.
+    design_spectra: dict[str, dict[str, Any]] = field(default_factory=dict)
 
 
 def parse_publication(text: str, file: str) -> Publication:
@@ -71,7 +74,29 @@ def _is_place(value: Any) -> bool:
     )
 
 
+def _is_design(value: Any) -> bool:
+    if not isinstance(value, dict) or not _is_text(value.get("edition")):
+        return False
+    if value.keys() == {"edition", "shape", "parameters"}:
+        return isinstance(value["shape"], str) and isinstance(value["parameters"], dict)
+    points = [value.get("periods"), value.get("values")]
+    if len(value) != 3 or not all(
+        isinstance(one, list) and len(one) > 1 and all(map(_is_number, one)) for one in points
+    ):
+        return False
+    periods, values = value["periods"], value["values"]
+    return (
+        len(periods) == len(values)
+        and min(values) > 0
+        and all(a < b for a, b in pairwise([-1e-9, *periods]))
+    )
+
+
 _CHECKS = dict.fromkeys(_TEXTS, _is_text) | {
+    "ground": lambda value: value in ("rock", "soil"),
+    "design_spectra": lambda value: (
+        isinstance(value, dict) and all(map(_is_design, value.values()))
+    ),
     "contour_levels": _are_levels,
     "places": lambda value: isinstance(value, list) and all(map(_is_place, value)),
     "branches": lambda value: isinstance(value, dict) and all(map(_is_text, value.values())),

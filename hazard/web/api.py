@@ -1,9 +1,11 @@
 """The JSON API, `/api/v1`. It writes nothing to the work directories."""
 
 import io
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TextIO, TypeVar
 
 from flask import Blueprint, Response, jsonify, request
@@ -227,3 +229,38 @@ def places(study: str) -> Response:
     return jsonify(
         query=text, credit="GeoNames (CC BY 4.0)", places=[asdict(place) for place in found]
     )
+
+
+@blueprint.route("/tools/<name>", methods=["GET", "POST"])
+def tool(name: str) -> Response:
+    """Files come as a multipart body, and are not kept."""
+    from hazard.products.tools.catalogue import find_tool
+    from hazard.web import tools
+    from hazard.web.uploads import save_files, saved_files
+
+    chosen = find_tool(name)
+    tools.allow_upload()
+    given = (
+        as_lists(request.args)
+        | as_lists(request.form)
+        | {key: [f"file:{key}"] for key in request.files}
+    )
+    asked = chosen.request.parse_strictly(given, ("lang",))
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        queue_ticket(settings()),
+        drawing_slot(settings()),
+    ):
+        sent = {f"file:{key}": Path(scratch) / key for key in tools.file_parameters(chosen)}
+        for reference, folder in sent.items():
+            save_files(request.files.getlist(reference.removeprefix("file:")), folder)
+        report = tools.compute(
+            chosen,
+            asked,
+            lambda text: (
+                saved_files(sent[text])
+                if text in sent and sent[text].exists()
+                else tools.kept_files(text)
+            ),
+        )
+    return jsonify(report.reply())

@@ -13,6 +13,7 @@ from hazard.config import Settings, load_settings
 from hazard.i18n import LANGUAGES, _, current_language, in_language
 from hazard.notation import plain, position, significant
 from hazard.paths import shipped
+from hazard.products.parameters import spell
 from hazard.products.requests import statistic_label
 from hazard.web import (
     api,
@@ -23,6 +24,7 @@ from hazard.web import (
     responses,
     results,
     site_lists,
+    tools,
     uploads,
 )
 from hazard.web.clients import BehindProxies
@@ -51,6 +53,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         visible_studies=context.visible_studies,
         in_language=in_language,
         plain=plain,
+        spell=spell,
         statistic_label=statistic_label,
         position=position,
         significant=significant,
@@ -60,7 +63,7 @@ def create_app(settings: Settings | None = None) -> Flask:
         language_links=_language_links,
         form_token=lambda: context.derived(context.owner_secret(), "form"),
     )
-    for module in (pages, results, site_lists, uploads, explore, api):
+    for module in (pages, results, site_lists, uploads, explore, tools, api):
         app.register_blueprint(module.blueprint)
     app.before_request(_begin)
     app.after_request(responses.finish)

@@ -5,9 +5,10 @@ import json
 import logging
 import mimetypes
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 from urllib.parse import urlencode
 
 from flask import Response, request, send_file, url_for
@@ -31,6 +32,7 @@ _TYPES = {
     ".eps": "application/postscript",
 }
 _CHECKSUM_DIGITS = 16
+_Read = TypeVar("_Read")
 
 
 def folder_name(
@@ -96,6 +98,21 @@ def record(name: str, recipes: list[Recipe]) -> None:
             workshop.get("parameters.json")
     except OSError as error:
         logging.getLogger("hazard").error("The work directory cannot be written: %s", error)
+
+
+def read(
+    folder: str,
+    recipes: list[Recipe],
+    name: str,
+    load: Callable[[Path], _Read],
+    *,
+    is_counted: bool,
+) -> _Read:
+    """A file that the page itself needs."""
+    with _workshop(folder, recipes, is_counted=is_counted) as workshop:
+        is_made = (workshop.folder / name).exists()
+        with nullcontext() if is_made else queue_ticket(settings()):
+            return load(workshop.get(name))
 
 
 def send(

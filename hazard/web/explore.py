@@ -21,7 +21,8 @@ from hazard import __version__
 from hazard.config import TILE_ORIGIN
 from hazard.errors import UnavailableError
 from hazard.i18n import _, current_language
-from hazard.products.requests import ONLY_ON_SHEETS, MapRequest
+from hazard.products.request_values import ONLY_ON_SHEETS
+from hazard.products.requests import MapRequest
 from hazard.study.catalog import UPLOAD_PREFIX, StudyInfo
 from hazard.system import install_command, leaflet_script
 from hazard.web.context import as_lists, find_study, settings

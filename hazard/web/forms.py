@@ -30,6 +30,17 @@ class Form:
             return untouched
         return "; ".join(text for text in self.given.get(name, []) if text)
 
+    def typed_or_default(self, name: str) -> str:
+        default = getattr(self.kind(), name)
+        shown = (
+            "; ".join(map(spell, default))
+            if isinstance(default, tuple)
+            else ""
+            if default is None
+            else spell(default)
+        )
+        return self.text(name) or shown
+
     def chosen(self, name: str) -> list[str]:
         """The ticked or selected values, however the address spelled them."""
         texts = [text.strip() for text in self.given.get(name, [])]

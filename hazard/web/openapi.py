@@ -1,6 +1,8 @@
 """The OpenAPI document. Its parameters are generated from the request objects."""
 
+import re
 from dataclasses import fields
+from functools import partial
 from typing import Any
 
 from hazard import __version__
@@ -8,6 +10,7 @@ from hazard.i18n import LANGUAGES, _
 from hazard.products.comparison import COLUMNS as COMPARED
 from hazard.products.parameters import Request
 from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
+from hazard.products.tools.catalogue import TOOLS, Tool
 from hazard.products.values import COLUMNS
 
 Schema = dict[str, Any]
@@ -37,7 +40,8 @@ def keyed(value: Schema) -> Schema:
 def _rows(columns: tuple[str, ...]) -> Schema:
     return many(
         record(
-            {"grid": TEXT}, **{name: TEXT if name in _TEXT_COLUMNS else MAYBE for name in columns}
+            {"grid": TEXT, "soil": TEXT},
+            **{name: TEXT if name in _TEXT_COLUMNS else MAYBE for name in columns},
         )
     )
 
@@ -92,6 +96,7 @@ _SCHEMAS = {
         {"curves": _CURVES},
         **_VALUES,
         site=record(name=TEXT, lon=NUMBER, lat=NUMBER, grid=TEXT),
+        sections=keyed(many({"type": "object"})),
         nodes=many(record(lon=NUMBER, lat=NUMBER, distance_km=NUMBER, weight=NUMBER)),
         interpolation_errors=many(record(**_MEASURE, tr_years=NUMBER, percent=MAYBE)),
     ),
@@ -107,6 +112,14 @@ _SCHEMAS = {
         ),
     ),
     "Comparison": record(**_VALUES | {"other": record(**_SUMMARY), "rows": _rows(COMPARED)}),
+    "Report": record(
+        **dict.fromkeys(("title", "notice", "version", "method"), TEXT),
+        parameters=keyed(many(TEXT)),
+        provenance=many(many(TEXT)),
+        remarks=many(TEXT),
+        tables=keyed(many({"type": "object"})),
+        documents=keyed(TEXT),
+    ),
     "Places": record(query=TEXT, credit=TEXT, places=many(_PLACE)),
 }
 
@@ -119,8 +132,8 @@ def _parameters(kind: type[Request]) -> list[Schema]:
     found = []
     for item in fields(kind):
         parameter = kind.parameters()[item.name]
-        schema = dict(NUMBER if "float" in str(item.type) else TEXT)
-        if parameter.choices and item.name != "stat":  # A statistic may also be any fractile.
+        schema = dict(NUMBER if re.search("float|int", str(item.type)) else TEXT)
+        if parameter.choices and item.name not in ("stat", "code"):  # These two take others too.
             schema["enum"] = [value for value in parameter.choices if value]
         if parameter.is_list:
             schema = many(schema)
@@ -151,6 +164,19 @@ def _operation(
     }
 
 
+def _tool(tool: Tool) -> Schema:
+    """GET takes `example:NAME` for a file; POST takes the files themselves."""
+    names = [
+        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
+    ]
+    body = record({name: many({"type": "string", "format": "binary"}) for name in names})
+    asked = partial(
+        _operation, summary=_(tool.title), reply="Report", parameters=_parameters(tool.request)
+    )
+    upload = {"requestBody": {"content": {"multipart/form-data": {"schema": body}}}}
+    return {"get": asked(tool.name), "post": asked(f"{tool.name}WithFiles") | upload}
+
+
 def document(server: str) -> Schema:
     study = {"name": "study", "in": "path", "required": True, "schema": TEXT, "example": "demo"}
     pinned = _query("checksum", TEXT, "The start of the study's checksum; 409 if it has changed.")
@@ -166,6 +192,7 @@ def document(server: str) -> Schema:
         "info": {"title": "Hazard Portal", "version": __version__},
         "servers": [{"url": server}],
         "paths": {
+            **{f"/tools/{tool.name}": _tool(tool) for tool in TOOLS.values()},
             "/studies": {"get": _operation("studies", "The studies", "Studies", [])},
             "/studies/{study}": {"get": _operation("study", "One study", "Study", [study])},
             "/studies/{study}/site": {

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
+from urllib.parse import urlencode
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from hazard.errors import ParameterError, TooLargeError
@@ -34,7 +35,9 @@ class _Answer:
         from hazard.web.downloads import folder_name
 
         offered = sum(len(one.names) for one in self.recipes if one.is_offered)
-        return folder_name(product, self.info, self.asked, str(offered), self.other)
+        return folder_name(
+            product, self.info, self.asked, f"{offered} {request.url_root}", self.other
+        )
 
 
 def _answer_site(info: StudyInfo) -> _Answer:
@@ -45,7 +48,12 @@ def _answer_site(info: StudyInfo) -> _Answer:
 
     asked = SiteRequest.parse(as_lists(request.args))
     result = compute_site(load(info), asked)
-    return _Answer(asked, result.study.info, site_recipes(result), lambda: site_page(result))
+    address = (
+        f"{url_for('results.site', study=info.name, _external=True)}?{urlencode(asked.query())}"
+    )
+    return _Answer(
+        asked, result.study.info, site_recipes(result, address), lambda: site_page(result)
+    )
 
 
 def _answer_map(info: StudyInfo) -> _Answer:

@@ -8,10 +8,13 @@ from hazard.i18n import _
 from hazard.measures import unit_label
 from hazard.notation import significant
 from hazard.products.curve_tables import mean_curves
+from hazard.products.derived_spectra import two_column_spectra
 from hazard.products.provenance import years
 from hazard.products.requests import statistic_label
 from hazard.products.site import SiteResult, percent
 from hazard.products.site_contributions import contributions
+from hazard.products.site_sections import sections
+from hazard.products.site_tables import contribution_table, node_table, readable
 
 
 @dataclass(frozen=True)
@@ -36,7 +39,11 @@ def site_page(result: SiteResult) -> dict[str, Any]:
             )
             for hazard in result.hazards
         ],
-        "contributions": contributions(result),
+        "contributions": [(item, contribution_table(item)) for item in contributions(result)],
+        "nodes": node_table(result),
+        "sections": sections(result),
+        "two_columns": two_column_spectra(result) if is_acceleration[0] else {},
+        "readable": readable,
     }
 
 

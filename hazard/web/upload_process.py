@@ -9,17 +9,14 @@ from hazard.errors import HazardError, ParameterError
 from hazard.i18n import language
 from hazard.products.import_request import ImportRequest
 from hazard.readers.gather import Limits
-from hazard.readers.source import natural_order
 from hazard.study.catalog import Catalog
 from hazard.study.importing import import_study
 from hazard.web.context import UPLOADED_STUDY
-from hazard.web.uploads import FILES
+from hazard.web.uploads import FILES, saved_files
 
 
 def run(job: dict[str, Any]) -> dict[str, Any]:
-    files = sorted(
-        Path(FILES).glob("*/*"), key=lambda path: natural_order(f"{path.name}/{path.parent.name}")
-    )
+    files = saved_files(Path(FILES))
     title = Path("title.toml")
     names = ", ".join(path.name for path in files[:2]) + (", …" if len(files) > 2 else "")
     title.write_text(f"title = {json.dumps(names, ensure_ascii=False)}\n", "utf-8")

@@ -118,7 +118,7 @@ def _read(name: str, client: str, files: list[FileStorage]) -> ResponseReturnVal
     filled = Form(ImportRequest, context.as_lists(request.form))
     try:
         with work_directories().using(client, context.upload_folder_name(name)) as folder:
-            _save(files, folder / FILES)
+            save_files(files, folder / FILES)
             _import(folder, ImportRequest.parse(filled.given))
         return redirect(link("pages.about", study=name), 303)
     except ParameterError as error:
@@ -133,7 +133,16 @@ def _read(name: str, client: str, files: list[FileStorage]) -> ResponseReturnVal
         return _page(filled, 413)
 
 
-def _save(files: list[FileStorage], folder: Path) -> None:
+def saved_files(folder: Path) -> list[Path]:
+    """By name."""
+    from hazard.readers.source import natural_order
+
+    return sorted(
+        folder.glob("*/*"), key=lambda path: natural_order(f"{path.name}/{path.parent.name}")
+    )
+
+
+def save_files(files: list[FileStorage], folder: Path) -> None:
     for file in files:
         base = PureWindowsPath(file.filename or "").name
         name = "".join(c if c.isprintable() else "_" for c in base).lstrip(". ")

@@ -65,6 +65,6 @@ function drawLegend(legend) {
   title.textContent = legend ? `${legend.map} (${unitLabel(legend.unit)})` : "";
   list.replaceChildren(...(legend?.colours.map((colour, k) => swatch(colour, legend.levels[k - 1] ?? "")).reverse() ?? []));
   if (Object.keys(legend?.flags ?? {}).some((flag) => flag !== "coarse")) list.append(swatch(legend.no_value_colour, text.noValue, "gap"));
-  const lines = legend ? [...legend.remarks, `${legend.title} (${legend.checksum.slice(0, 12)}): ${legend.method.description}.`] : [];
+  const lines = legend ? [legend.notice, ...legend.remarks, `${legend.title} (${legend.checksum.slice(0, 12)}): ${legend.method.description}.`] : [];
   byId("origin").replaceChildren(...lines.map((line) => element("p", {}, line)));
 }

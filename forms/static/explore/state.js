@@ -8,6 +8,7 @@ const DEFAULTS = {
   stat: "mean",
   units: "",
   weights: "",
+  soil: setup.soil,
   opacity: "85",
   legend: window.innerWidth > 600 ? "1" : "0",
   street: "0",
@@ -35,6 +36,6 @@ export function save() {
 
 // What decides the numbers.
 export function hazardParameters() {
-  const { tr, period, stat, units, weights } = state;
-  return { tr, period, stat, units, weights };
+  const { tr, period, stat, units, weights, soil } = state;
+  return { tr, period, stat, units, weights, soil };
 }

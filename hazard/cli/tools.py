@@ -1,0 +1,88 @@
+"""A command for each tool, made from its request."""
+
+import sys
+import tempfile
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hazard.cli.options import request_options
+from hazard.cli.output import Output, output_options
+from hazard.cli.studies import catalog
+from hazard.errors import ParameterError
+from hazard.i18n import _
+from hazard.products.tools.catalogue import TOOLS, Tool
+from hazard.study.study import load
+
+_RECORD_TABLES = {
+    "spectrum": "Response spectra.",
+    "measures": "Peaks, Arias intensity and duration.",
+    "fourier": "Smoothed Fourier spectra.",
+    "histories": "Acceleration, velocity and displacement.",
+}
+
+
+def _progress(items: Sequence[Any]) -> Iterator[Any]:
+    with click.progressbar(items, label=_("Computing"), show_pos=True, file=sys.stderr) as shown:
+        yield from shown
+
+
+def _run(
+    tool: Tool, paths: tuple[str, ...], example: bool, table: str | None, **given: Any
+) -> None:
+    from hazard.products.tools.inputs import Inputs
+    from hazard.products.tools.report import report_recipes
+
+    names = [
+        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
+    ]
+    given[names[0]] = [*paths, *given[names[0]]]
+    output = Output.take(given, *(Path(path) for name in names for path in given[name]))
+    request = tool.request.parse(
+        dict(tool.example if example else {})
+        | {name: texts for name, texts in given.items() if texts}
+    )
+    with tempfile.TemporaryDirectory(prefix="hazard-") as scratch:
+        inputs = Inputs(
+            request, Path(scratch), lambda name: load(catalog().describe(name)), progress=_progress
+        )
+        report = tool.run(request, inputs)
+    known = [one.name for one in (*report.tables, report.histories) if one]
+    if table and table not in known:
+        raise ParameterError(
+            table=_("“{text}” is not one of: {choices}.", text=table, choices=", ".join(known))
+        )
+    output.inputs += tuple(source.path for source in inputs.used)
+    output.deliver(partial(report.write, table or known[0]), partial(report_recipes, report))
+
+
+def _command(tool: Tool, name: str, help: str, table: str | None = None) -> click.Command:
+    def run(**given: Any) -> None:
+        given.setdefault("table", table)
+        _run(tool, **given)
+
+    command = request_options(tool.request)(output_options(run))
+    if not table:
+        command = click.option(
+            "--table", metavar="NAME", help="Which table to print.  [default: the main one]"
+        )(command)
+    command = click.option(
+        "--example", is_flag=True, help="Run on the packaged synthetic example."
+    )(command)
+    return click.command(name, help=help)(
+        click.argument("paths", nargs=-1, metavar="[FILE]...")(command)
+    )
+
+
+record = click.Group(
+    "record",
+    [_command(TOOLS["record"], name, help, name) for name, help in _RECORD_TABLES.items()],
+    help=TOOLS["record"].summary,
+)
+transfer, rvt, stochastic, fault, suite, microzones = (
+    _command(TOOLS[name], name, f"{TOOLS[name].title}. {TOOLS[name].summary}")
+    for name in ("transfer", "rvt", "stochastic", "fault", "suite", "microzones")
+)

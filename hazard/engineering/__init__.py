@@ -1,0 +1,1 @@
+"""Site effects, microzonation, design spectra and risk targeting: pure functions."""

@@ -1,0 +1,59 @@
+"""A layered soil profile, by the Haskell-Thomson transfer function of vertical SH waves."""
+
+import numpy as np
+
+from hazard.motion.source import Medium, brune_spectrum, corner_frequency, moment_of
+from hazard.motion.vibration import rvt_spectrum
+from hazard.sphere import Floats
+
+_FREQUENCIES = np.geomspace(0.02, 100, 3000)
+# The rock motion that turns a Fourier ratio into a response ratio, on which it depends a little.
+INPUT_MAGNITUDE, INPUT_DISTANCE = 7.0, 50.0
+_INPUT_STRESS, _INPUT_MEDIUM = 100.0, Medium(kappa=0.03)
+
+
+def sh_transfer(layers: Floats, frequencies: Floats) -> Floats:
+    """The surface's amplitude over that of outcropping rock.
+
+    Rows of `layers`, from the top: thickness (m), Vs (m/s), density, damping (0.05 is 5%).
+    The last is the rock, whose thickness does not count.
+    """
+    speeds = layers[:, 1] * np.sqrt(1 + 2j * layers[:, 3])
+    impedances = layers[:, 2] * speeds
+    # The reflection is carried instead of the two waves, which would overflow in thick layers.
+    reflected, gain = np.ones(len(frequencies), complex), np.ones(len(frequencies), complex)
+    for k in range(len(layers) - 1):
+        travel = np.exp(-2j * np.pi * frequencies * layers[k, 0] / speeds[k])
+        contrast, back = impedances[k] / impedances[k + 1], reflected * travel**2
+        up, down = (1 + contrast) + (1 - contrast) * back, (1 - contrast) + (1 + contrast) * back
+        reflected, gain = down / up, gain * 2 * travel / up
+    return np.abs(gain)
+
+
+def dominant_period(layers: Floats) -> float:
+    """Of the transfer function's highest peak; of equally high ones, the longest."""
+    ratio = sh_transfer(layers, _FREQUENCIES)
+    is_peak = (
+        (ratio[1:-1] > ratio[:-2])
+        & (ratio[1:-1] >= ratio[2:])
+        & (ratio[1:-1] >= 0.95 * ratio.max())
+    )
+    return (
+        float(1 / _FREQUENCIES[1 + np.argmax(is_peak)])
+        if is_peak.any() and ratio.max() > 1.001
+        else float("nan")
+    )
+
+
+def response_ratio(layers: Floats, periods: Floats) -> Floats:
+    """Soil over rock at 5% damping, by random vibration theory; linear, at any level of shaking."""
+    moment = moment_of(INPUT_MAGNITUDE)
+    rock = brune_spectrum(_FREQUENCIES, moment, _INPUT_STRESS, INPUT_DISTANCE, _INPUT_MEDIUM)
+    duration = (
+        1 / corner_frequency(moment, _INPUT_STRESS, _INPUT_MEDIUM.shear_velocity)
+        + 0.05 * INPUT_DISTANCE
+    )
+    soil = rock * sh_transfer(layers, _FREQUENCIES)
+    return rvt_spectrum(_FREQUENCIES, soil, duration, periods) / rvt_spectrum(
+        _FREQUENCIES, rock, duration, periods
+    )

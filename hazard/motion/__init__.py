@@ -1,0 +1,1 @@
+"""Accelerograms, random vibration and summation. Accelerations are in gal (cm/s²)."""

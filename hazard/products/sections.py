@@ -1,0 +1,100 @@
+"""Tables and charts as plain data, which pages, files and reports all show alike."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from hazard.exports.tables import Cell, json_cell
+from hazard.figures.chart_model import Chart
+from hazard.i18n import N_, _
+
+# Files keep the column's name, for programs; pages show these.
+_LABELS = {
+    "period_s": N_("Period (s)"),
+    "tr_years": N_("Return period (years)"),
+    "value": N_("Value"),
+    "unit": N_("Unit"),
+    "flag": N_("Flag"),
+    "statistic": N_("Statistic"),
+    "rock": N_("Rock"),
+    "soil": N_("Soil"),
+    "factor": N_("Factor"),
+    "hazard": N_("Hazard"),
+    "design": N_("Design spectrum"),
+    "exceeds": N_("Hazard exceeds it"),
+    "uniform_hazard": N_("2% in 50 years"),
+    "risk_targeted": N_("Risk-targeted motion"),
+    "risk_coefficient": N_("Risk coefficient"),
+    "channel": N_("Channel"),
+    "damping": N_("Damping"),
+    "pga": N_("PGA"),
+    "pgv_cm_s": N_("PGV (cm/s)"),
+    "pgd_cm": N_("PGD (cm)"),
+    "epa": N_("Effective peak"),
+    "arias_m_s": N_("Arias intensity (m/s)"),
+    "duration_s": N_("Duration (s)"),
+    "dt_s": N_("Time step (s)"),
+    "frequency_hz": N_("Frequency (Hz)"),
+    "amplitude_cm_s": N_("Fourier amplitude (cm/s)"),
+    "smoothed_cm_s": N_("Smoothed amplitude (cm/s)"),
+    "ratio": N_("Ratio"),
+    "ln_sd": N_("SD of ln"),
+    "scenario": N_("Scenario"),
+    "seismic_coefficient": N_("Seismic coefficient"),
+    "magnitude": N_("Magnitude"),
+    "moment_dyne_cm": N_("Moment (dyne·cm)"),
+    "corner_hz": N_("Corner frequency (Hz)"),
+    "sd": N_("Standard deviation"),
+    "rvt": N_("Random vibration"),
+    "start": N_("Rupture start"),
+    "along": N_("Along strike"),
+    "down": N_("Down dip"),
+    "distance_km": N_("Distance (km)"),
+    "source": N_("Source"),
+    "annual_rate": N_("Annual rate"),
+    "residual": N_("Residual of ln PGA"),
+    "level": N_("Level"),
+    "event": N_("Earthquake"),
+    "name": N_("Name"),
+    "lon": N_("Longitude"),
+    "lat": N_("Latitude"),
+    "zone": N_("Zone"),
+    "points": N_("Points"),
+    "soil_period_s": N_("Dominant soil period (s)"),
+    "parameters": N_("Parameters"),
+    "sigma": N_("SD of ln"),
+    "measure": N_("Measure"),
+    "peak_hz": N_("Frequency of the peak (Hz)"),
+    "scenarios": N_("Scenarios"),
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str  # Of its files.
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+
+    @property
+    def labels(self) -> list[str]:
+        return [_(_LABELS.get(column, column)) for column in self.columns]
+
+    def each_row(self) -> Iterable[Sequence[Cell]]:
+        return self.rows
+
+    def records(self) -> list[dict[str, Cell]]:
+        return [dict(zip(self.columns, map(json_cell, row), strict=True)) for row in self.rows]
+
+
+@dataclass
+class Sections:
+    tables: list[Table] = field(default_factory=list)
+    charts: list[Chart] = field(default_factory=list)
+    notes: dict[str, list[str]] = field(default_factory=dict)  # By the table or chart they explain.
+
+    @property
+    def remarks(self) -> list[str]:
+        return list(dict.fromkeys(note for notes in self.notes.values() for note in notes))
+
+    def note(self, name: str, *texts: str) -> None:
+        self.notes.setdefault(name, []).extend(text for text in texts if text)

@@ -1,0 +1,133 @@
+"""A large earthquake on a finite fault, from one small record."""
+
+import math
+
+import numpy as np
+
+from hazard.figures.chart_model import Chart, trace
+from hazard.i18n import _
+from hazard.measures import unit_label
+from hazard.motion.response import response_spectrum
+from hazard.motion.source import asperity_area, rise_time
+from hazard.motion.summation import SWEEP, Fault, IrikuraSummation, local_km
+from hazard.products.sections import Table
+from hazard.products.tools.inputs import Inputs, histories_table
+from hazard.products.tools.report import Report
+from hazard.products.tools.requests import FaultRequest
+from hazard.products.tools.stochastic import moments, summation_caution
+from hazard.sphere import Floats
+
+_RUPTURE_SHARE = 0.9
+
+
+def model_of(request: FaultRequest) -> IrikuraSummation:
+    """What is not given comes from the scaling laws of subduction asperities."""
+    (moment, small_moment), site = moments(request), (request.site[0], request.site[1])
+    area = asperity_area(moment)
+    length = request.length or (area / request.width if request.width else math.sqrt(area))
+    fault = Fault(
+        local_km(site, *request.centre),
+        request.strike or 0,
+        request.dip or 0,
+        length,
+        request.width or area / length,
+    )
+    return IrikuraSummation(
+        fault,
+        float(np.linalg.norm(local_km(site, *request.small_hypocentre))),
+        *IrikuraSummation.scaling(moment / small_moment, request.stress_ratio),
+        request.rise_time or rise_time(moment),
+        request.shear_velocity,
+        request.rupture_velocity or _RUPTURE_SHARE * request.shear_velocity,
+    )
+
+
+def run(request: FaultRequest, inputs: Inputs) -> Report:
+    model, small = model_of(request), inputs.channel(inputs.one_file("record"), request.channel)
+    starts = [(request.start[0], request.start[1])] if request.start else SWEEP
+    periods, fault = inputs.periods, model.fault
+    inputs.spend(len(starts) * model.length(small) * max(1, len(periods) / 100))
+    records = (
+        np.array([model.simulate(small, start) for start in inputs.progress(starts)])
+        * inputs.factor
+    )
+    spectra = response_spectrum(records, small.dt, periods, request.damping)
+    pga, origins = np.abs(records).max(axis=1), fault.point(*np.array(starts).T)
+
+    report = Report(
+        method=_(
+            "Irikura's summation: N = {n}, C = {c}, fault {length} × {width} km, "
+            "rise time {rise} s, rupture at {speed} km/s; {damping}% damping",
+            n=model.count,
+            c=f"{model.stress_ratio:.3g}",
+            length=f"{fault.length:.3g}",
+            width=f"{fault.width:.3g}",
+            rise=f"{model.rise_time:.3g}",
+            speed=f"{model.rupture_velocity:.3g}",
+            damping=f"{100 * request.damping:g}",
+        )
+    )
+    title, numbers = _("Response spectrum"), [str(k + 1) for k in range(len(starts))]
+    named = [
+        *zip(numbers, spectra, strict=True),
+        *([("mean", spectra.mean(axis=0))] if len(starts) > 1 else []),
+    ]
+    rows = [
+        (*point, request.units, name)
+        for name, values in named
+        for point in np.column_stack([periods, values]).tolist()
+    ]
+    by_start = np.column_stack([starts, np.linalg.norm(origins, axis=1), pga]).tolist()
+    report.tables = [
+        Table("spectrum", title, ("period_s", "value", "unit", "start"), rows),
+        Table(
+            "starts",
+            _("Rupture starts"),
+            ("start", "along", "down", "distance_km", "pga", "unit"),
+            [(k, *row, request.units) for k, row in zip(numbers, by_start, strict=True)],
+        ),
+    ]
+    traces = [
+        trace(_("Mean"), periods, values, "bold")
+        if name == "mean"
+        else trace(f"{_('Start')} {name}", periods, values)
+        for name, values in named
+    ]
+    unit = unit_label(request.units)
+    extremes = dict.fromkeys([int(pga.argmax()), int(pga.argmin())])
+    shown = [
+        trace(f"{_('Start')} {k + 1} ({unit})", small.dt * np.arange(records.shape[1]), records[k])
+        for k in extremes
+    ]
+    report.charts = [
+        inputs.spectrum_chart("spectrum", title, traces, request.site),
+        _plan(request, fault, origins, pga),
+        Chart("accelerograms", _("Accelerograms"), _("Time (s)"), "", shown, kind="stack"),
+    ]
+    report.histories = histories_table(
+        small.dt, {f"{k} ({request.units})": one for k, one in zip(numbers, records, strict=True)}
+    )
+    report.note("spectrum", summation_caution())
+    return report
+
+
+def _plan(request: FaultRequest, fault: Fault, origins: Floats, pga: Floats) -> Chart:
+    corners = fault.point(np.array([0, 1, 1, 0, 0]), np.array([0, 0, 1, 1, 0]))
+    small = local_km((request.site[0], request.site[1]), *request.small_hypocentre)
+    traces = [
+        trace(_("Fault"), corners[:, 0], corners[:, 1], "outline"),
+        trace(_("Its top edge"), corners[:2, 0], corners[:2, 1], "bold"),
+        trace(_("Small earthquake"), small[:1], small[1:2], "points"),
+        trace(_("Site"), [0], [0], "star"),
+        trace("", origins[:, 0], origins[:, 1], values=pga),
+    ]
+    label = _("PGA for each rupture start ({unit})", unit=unit_label(request.units))
+    return Chart(
+        "fault",
+        _("Fault and site"),
+        f"{_('East')} (km)",
+        f"{_('North')} (km)",
+        traces,
+        kind="plan",
+        value_label=label,
+    )

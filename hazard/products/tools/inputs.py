@@ -1,0 +1,231 @@
+"""What a tool may reach: its files, a study, and a budget."""
+
+import hashlib
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path, PureWindowsPath
+from typing import Any
+from urllib.parse import urlencode
+
+import numpy as np
+
+from hazard.errors import ParameterError, TooLargeError
+from hazard.figures.chart_model import Chart, Trace, trace
+from hazard.i18n import _
+from hazard.measures import conversion, unit_label
+from hazard.motion.signals import processed
+from hazard.notation import fold, shorten
+from hazard.products.provenance import program, years
+from hazard.products.requests import SiteRequest
+from hazard.products.sections import Table
+from hazard.products.site import SiteResult, compute_site
+from hazard.products.tools.catalogue import EXAMPLE, EXAMPLES
+from hazard.products.tools.report import Report
+from hazard.products.tools.requests import ToolRequest, WithStudy
+from hazard.readers.gather import Limits, gather
+from hazard.readers.records import Channel, read_record
+from hazard.readers.source import Source
+from hazard.sphere import Floats
+from hazard.study.study import Study
+
+_USUAL_PERIODS = np.append(0, [float(f"{period:.3g}") for period in np.geomspace(0.02, 10, 99)])
+_LISTED_FILES = 6
+
+
+@dataclass
+class Inputs:
+    request: ToolRequest
+    scratch: Path
+    open_study: Callable[[str], Study]
+    # From what a `files` parameter holds to paths. Without it they are paths, and a file may
+    # name others beside it.
+    locate: Callable[[str], list[Path]] | None = None
+    limits: Limits = field(default_factory=Limits)
+    max_samples: int | None = None
+    progress: Callable[[Sequence[Any]], Iterable[Any]] = iter
+
+    used: list[Source] = field(default_factory=list, init=False)
+    notices: list[str] = field(default_factory=list, init=False)
+    lines: list[tuple[str, str]] = field(default_factory=list, init=False)
+    spent: float = field(default=0, init=False)
+
+    @property
+    def periods(self) -> Floats:
+        return np.array(sorted(self.request.periods)) if self.request.periods else _USUAL_PERIODS
+
+    @property
+    def factor(self) -> float:
+        """From gal to the unit of the results."""
+        return conversion("gal", self.request.units)
+
+    def files(self, name: str) -> list[Source]:
+        """Those of a parameter, with archives unpacked."""
+        paths = []
+        for given in getattr(self.request, name):
+            if given.startswith(EXAMPLE):
+                examples = {path.name: path for path in EXAMPLES.iterdir()}
+                if given.removeprefix(EXAMPLE) not in examples:
+                    raise ParameterError(**{name: _("There is no such file or folder.")})
+                paths.append(examples[given.removeprefix(EXAMPLE)])
+                self.notices.append(_("The example's data are synthetic, and not for design."))
+            else:
+                paths += self.locate(given) if self.locate else [Path(given)]
+        (self.scratch / name).mkdir(exist_ok=True)
+        found = gather(paths, self.scratch / name, self.limits)
+        if paths and not found:
+            raise ParameterError(**{name: _("Choose at least one file.")})
+        self.used += found
+        return found
+
+    def one_file(self, name: str) -> Source:
+        found = self.files(name)
+        if len(found) != 1:
+            raise ParameterError(**{name: _("Give one file only.")})
+        return found[0]
+
+    def named_in(self, owner: Source, name: str, among: list[Source]) -> Source:
+        """The file that another one names."""
+        parts = tuple(map(fold, PureWindowsPath(name.strip()).parts))
+        found = [
+            s for s in among if parts and tuple(map(fold, s.path.parts[-len(parts) :])) == parts
+        ]
+        found = found or [s for s in among if parts and fold(s.path.name) == parts[-1]]
+        beside = owner.path.parent / PureWindowsPath(name.strip()).as_posix()
+        if not found and not self.locate and "\0" not in name and beside.is_file():
+            found = [Source(beside, name)]
+            self.used += found
+            among += found
+        if len(found) != 1:
+            raise owner.error(
+                None,
+                _("It names “{name}”, which is not exactly one of the files.", name=shorten(name)),
+            )
+        return found[0]
+
+    def channels(self, source: Source) -> list[Channel]:
+        request = self.request
+        found = read_record(source, request.input_units, request.dt)
+        found = [
+            processed(one, request.baseline, request.highpass, request.lowpass) for one in found
+        ]
+        self.spend(sum(len(one.values) for one in found))
+        return found
+
+    def channel(self, source: Source, wanted: str) -> Channel:
+        """By name or number, or else the first horizontal one."""
+        found = self.channels(source)
+        chosen = (
+            pick(found, wanted)
+            or [c for c in found if not wanted and not c.is_vertical]
+            or found[: not wanted]
+        )
+        if not chosen:
+            raise no_such_channel(wanted, found)
+        if len(found) > 1:
+            self.lines.append((_("Channel"), f"{source.label}: {chosen[0].name}"))
+        return chosen[0]
+
+    def spend(self, samples: float) -> None:
+        self.spent += samples
+        if self.max_samples and self.spent > self.max_samples:
+            raise TooLargeError(
+                _(
+                    "That takes more than the {limit} samples that a form may use. Ask for less, "
+                    "or run the hazard command, which has no such limit.",
+                    limit=self.max_samples,
+                )
+            )
+
+    def hazard(self, lon: float, lat: float, **options: Any) -> SiteResult | None:
+        """The study's mean spectrum there, on rock unless `options` amplify it."""
+        request = self.request
+        if not isinstance(request, WithStudy) or not request.study:
+            return None
+        asked = {
+            "lon": lon,
+            "lat": lat,
+            "tr": request.tr,
+            "stat": "mean",
+            "units": request.units,
+            "soil": "off",
+        }
+        try:
+            result = compute_site(
+                self.open_study(request.study), SiteRequest.parse(asked | options)
+            )
+        except ParameterError as error:
+            raise ParameterError(study=" ".join(error.messages.values())) from error
+        self.notices.append(result.selection.notice)
+        info, method = result.study.info, dict(result.provenance)[_("Method")]
+        self.lines.append(
+            (_("Study"), f"{info.title} ({info.name}, {info.manifest.checksum[:12]}): {method}")
+        )
+        return result
+
+    def spectrum_chart(
+        self, name: str, title: str, traces: list[Trace], site: Sequence[float] = ()
+    ) -> Chart:
+        """With the study's uniform hazard spectrum at the `site`, if one was asked for."""
+        if site and (result := self.hazard(*site)):
+            periods = [
+                about.measure.period
+                for about in result.selection.measures
+                if about.measure.is_acceleration
+            ]
+            for t, tr in enumerate(result.selection.return_periods):
+                label = _("Hazard, {tr} years", tr=years(tr))
+                traces = [
+                    *traces,
+                    trace(label, np.array(periods), result.values[: len(periods), t, 0], "marked"),
+                ]
+        y_label = f"{_('Acceleration')} ({unit_label(self.request.units)})"
+        return Chart(name, title, _("Spectral period (s)"), y_label, traces, "x")
+
+    def sign(self, report: Report, title: str) -> Report:
+        """Say what the report came from."""
+        request, files = (
+            self.request,
+            [f"{source.label} ({source.sha256[:12]})" for source in self.used],
+        )
+        if len(files) > _LISTED_FILES:
+            digest = hashlib.sha256("".join(files).encode()).hexdigest()[:12]
+            files = [*files[:2], f"… ({len(files)}, {digest})"]
+        report.title, report.parameters = title, request.as_lists()
+        report.notice = " ".join(dict.fromkeys(filter(None, self.notices)))
+        lines = [
+            (_("Notice"), report.notice),
+            (_("Source files"), "; ".join(files)),
+            *list(dict.fromkeys(self.lines))[: 2 * _LISTED_FILES],
+            (_("Parameters"), urlencode(request.query())),
+            (_("Method"), report.method),
+            (_("Version"), program()),
+        ]
+        report.provenance = [line for line in lines if line[1]]
+        return report
+
+
+def pick(channels: list[Channel], wanted: str) -> list[Channel]:
+    named = [channel for channel in channels if wanted and fold(channel.name) == fold(wanted)]
+    return named or [channel for number, channel in enumerate(channels, 1) if str(number) == wanted]
+
+
+def no_such_channel(wanted: str, channels: list[Channel]) -> ParameterError:
+    choices = ", ".join(channel.name for channel in channels)
+    return ParameterError(
+        channel=_("“{text}” is not one of: {choices}.", text=wanted, choices=choices)
+    )
+
+
+def histories_table(dt: float, columns: dict[str, Floats]) -> Table:
+    """Shorter histories are left empty after their end."""
+    length = max(map(len, columns.values()))
+    padded = [
+        np.pad(values, (0, length - len(values)), constant_values=np.nan)
+        for values in columns.values()
+    ]
+    return Table(
+        "histories",
+        _("Time histories"),
+        ["time_s", *columns],
+        np.column_stack([dt * np.arange(length), *padded]).tolist(),
+    )

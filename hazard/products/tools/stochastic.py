@@ -1,0 +1,108 @@
+"""An ensemble of large earthquakes from one small record."""
+
+import numpy as np
+
+from hazard.figures.chart_model import Chart, trace
+from hazard.i18n import _
+from hazard.measures import unit_label
+from hazard.motion.response import response_spectrum
+from hazard.motion.signals import duration, fourier
+from hazard.motion.source import moment_of
+from hazard.motion.summation import StochasticSummation
+from hazard.motion.vibration import rvt_spectrum
+from hazard.products.sections import Table
+from hazard.products.tools.inputs import Inputs, histories_table
+from hazard.products.tools.report import Report
+from hazard.products.tools.requests import StochasticRequest, SummationRequest
+
+_SHOWN = 4
+# A delay costs about this share of what a sample does.
+_COST_OF_A_COPY = 0.03
+
+
+def moments(request: SummationRequest) -> tuple[float, float]:
+    """Of the large earthquake and of the small one."""
+    assert request.magnitude
+    assert request.small_magnitude
+    return moment_of(request.magnitude, request.magnitude_constant), moment_of(
+        request.small_magnitude, request.magnitude_constant
+    )
+
+
+def run(request: StochasticRequest, inputs: Inputs) -> Report:
+    model = StochasticSummation(
+        *moments(request), request.stress, request.small_stress, request.shear_velocity
+    )
+    small, periods = inputs.channel(inputs.one_file("record"), request.channel), inputs.periods
+    inputs.spend(
+        request.count
+        * (model.length(small) * max(1, len(periods) / 100) + _COST_OF_A_COPY * model.copies)
+    )
+    records, spectra = [], []
+    for seed in inputs.progress(np.random.SeedSequence(request.seed).spawn(request.count)):
+        records.append(model.simulate(small, np.random.default_rng(seed)) * inputs.factor)
+        spectra.append(response_spectrum(records[-1], small.dt, periods, request.damping))
+    mean = np.mean(spectra, axis=0)
+    sd = np.std(spectra, axis=0, ddof=1) if request.count > 1 else mean * np.nan
+    frequencies, amplitudes = fourier(small.values, small.dt)
+    lasting = duration(small) + (1 - 1 / model.ratio) / model.corner
+    rvt = (
+        rvt_spectrum(
+            frequencies,
+            amplitudes * model.spectral_ratio(frequencies),
+            lasting,
+            periods,
+            request.damping,
+        )
+        * inputs.factor
+    )
+
+    report = Report(
+        method=_(
+            "Stochastic summation of {copies} copies (N = {n}, corner {corner} Hz), seed {seed}, "
+            "{damping}% damping; random vibration over {duration} s",
+            copies=model.copies,
+            n=f"{model.ratio:.3g}",
+            corner=f"{model.corner:.3g}",
+            seed=request.seed,
+            damping=f"{100 * request.damping:g}",
+            duration=f"{lasting:.3g}",
+        )
+    )
+    title = _("Response spectrum")
+    rows = [(*row, request.units) for row in np.column_stack([periods, mean, sd, rvt]).tolist()]
+    report.tables.append(Table("spectrum", title, ("period_s", "value", "sd", "rvt", "unit"), rows))
+    traces = [
+        *(
+            trace("" if k else _("Accelerograms"), periods, one, "faint")
+            for k, one in enumerate(spectra[:30])
+        ),
+        trace(_("Mean"), periods, mean, colour=0),
+        *(
+            trace(label, periods, np.maximum(mean + sign * sd, 0), "dashed", 0)
+            for label, sign in ((_("± SD"), 1), ("", -1))
+            if request.count > 1
+        ),
+        trace(_("Random vibration"), periods, rvt, "bold"),
+    ]
+    unit = unit_label(request.units)
+    shown = [trace(f"{_('Small earthquake')} ({unit})", small.times, small.values * inputs.factor)]
+    shown += [
+        trace(f"{k} ({unit})", small.dt * np.arange(len(one)), one)
+        for k, one in enumerate(records[:_SHOWN], 1)
+    ]
+    report.charts = [
+        inputs.spectrum_chart("spectrum", title, traces, request.site),
+        Chart("accelerograms", _("Accelerograms"), _("Time (s)"), "", shown, kind="stack"),
+    ]
+    report.histories = histories_table(
+        small.dt, {f"{k} ({request.units})": one for k, one in enumerate(records, 1)}
+    )
+    report.note("spectrum", summation_caution())
+    return report
+
+
+def summation_caution() -> str:
+    return _(
+        "Summation keeps the soil linear, and magnifies the small record's noise at long periods."
+    )

@@ -1,0 +1,242 @@
+"""The forms of the tools. Uploaded files are kept by their digest, so a result has an address."""
+
+import hashlib
+import json
+import re
+import shutil
+import tempfile
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import urlencode
+
+from flask import (
+    Blueprint,
+    Response,
+    abort,
+    redirect,
+    render_template,
+    request,
+    send_from_directory,
+    url_for,
+)
+from flask.typing import ResponseReturnValue
+from werkzeug.datastructures import FileStorage
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from hazard import __version__
+from hazard.errors import (
+    HazardError,
+    NotFoundError,
+    ParameterError,
+    TooLargeError,
+    TooManyRequestsError,
+    UnavailableError,
+)
+from hazard.i18n import _, current_language
+from hazard.products.tools.catalogue import EXAMPLE, EXAMPLES, TOOLS, Tool, find_tool
+from hazard.products.tools.requests import ToolRequest
+from hazard.study.catalog import UPLOAD_PREFIX, StudyInfo
+from hazard.web.context import as_lists, client, find_study, link, settings, work_directories
+from hazard.web.forms import WHOLE_FORM, Form
+from hazard.web.uploads import save_files, saved_files
+
+if TYPE_CHECKING:
+    from hazard.products.tools.report import Report
+
+blueprint = Blueprint("tools", __name__, url_prefix="/tools")
+
+_KEPT = UPLOAD_PREFIX + "files-"
+_DIGEST = re.compile(r"[0-9a-f]{32}")
+_UNPACKING = 10
+_MAX_ADDRESS = 7500
+
+
+def file_parameters(tool: Tool) -> list[str]:
+    return [
+        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
+    ]
+
+
+def allow_upload() -> None:
+    request.max_content_length = settings().records_mb * 10**6
+    request.max_form_parts = settings().upload_files
+
+
+def _keep(files: list[FileStorage]) -> str:
+    """Whoever has the digest had the files, or a link from someone who did."""
+    digest = hashlib.sha256()
+    for file in sorted(files, key=lambda one: one.filename or ""):
+        content = hashlib.file_digest(file.stream, "sha256")  # type: ignore[call-overload]
+        digest.update(json.dumps([file.filename, content.hexdigest()]).encode())
+        file.stream.seek(0)
+    name = digest.hexdigest()[:32]
+    with work_directories().using(client(), _KEPT + name) as folder:
+        scratch = Path(tempfile.mkdtemp(prefix=".making-", dir=folder))
+        try:
+            save_files(files, scratch)
+            if not (folder / "files").exists():
+                scratch.rename(folder / "files")
+        finally:
+            shutil.rmtree(scratch, ignore_errors=True)
+    return name
+
+
+def kept_files(name: str) -> list[Path]:
+    for folder in settings().results.glob(f"*/{_KEPT}{name}") if _DIGEST.fullmatch(name) else []:
+        if not work_directories().has_expired(folder) and (found := saved_files(folder / "files")):
+            return found
+    raise NotFoundError(_("The uploaded files have expired. Send them again."))
+
+
+def _study(asked: ToolRequest) -> StudyInfo | None:
+    name = getattr(asked, "study", "")
+    try:
+        return find_study(name) if name else None
+    except NotFoundError as error:
+        raise ParameterError(study=str(error)) from error
+
+
+def compute(
+    tool: Tool, asked: ToolRequest, locate: Callable[[str], list[Path]] = kept_files
+) -> "Report":
+    from hazard.products.tools.inputs import Inputs
+    from hazard.readers.gather import Limits
+    from hazard.study.study import load
+
+    limits, info = settings(), _study(asked)
+    opened = load(info) if info else None
+    with tempfile.TemporaryDirectory() as scratch:
+        allowed = Limits(limits.upload_files, _UNPACKING * limits.records_mb * 10**6)
+        return tool.run(
+            asked,
+            Inputs(
+                asked,
+                Path(scratch),
+                lambda name: opened or load(find_study(name)),
+                locate,
+                allowed,
+                limits.simulated_samples,
+            ),
+        )
+
+
+def _report(tool: Tool, asked: ToolRequest, *, is_counted: bool) -> tuple[str, "Report"]:
+    """The result's folder and its report, computed unless it is stored there."""
+    from hazard.products.tools.report import STORED, load_report, storing
+    from hazard.web import downloads
+
+    info = _study(asked)
+    if info:
+        downloads.check_current(info)
+    given = [
+        text
+        for name in file_parameters(tool)
+        for text in getattr(asked, name)
+        if not text.startswith(EXAMPLE)
+    ]
+    for text in given:
+        kept_files(text)
+    facts = [tool.name, asked.query(), info and info.revision, current_language.get(), __version__]
+    # Named after its uploads, a result is removed with them.
+    owners = [_KEPT + text for text in given[:3]] + (
+        [info.folder.parent.name] if info and info.name.startswith(UPLOAD_PREFIX) else []
+    )
+    folder = "-of-".join([hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:24], *owners])
+    return folder, downloads.read(
+        folder, [storing(partial(compute, tool, asked))], STORED, load_report, is_counted=is_counted
+    )
+
+
+@blueprint.get("")
+def index() -> str:
+    return render_template("tools.html", tools=TOOLS.values())
+
+
+@blueprint.get("/examples/<name>")
+def example(name: str) -> Response:
+    return send_from_directory(EXAMPLES, name, as_attachment=True)
+
+
+@blueprint.route("/<name>", methods=["GET", "POST"])
+def page(name: str) -> ResponseReturnValue:
+    tool, status = find_tool(name), 400
+    form = Form(tool.request, as_lists(request.args))
+    try:
+        if request.method == "POST":
+            return _receive(tool, form)
+        if form.is_submitted and "fill" not in request.args:
+            return _result(tool, form)
+        status = 200
+    except ParameterError as error:
+        form.errors = {
+            key if key in tool.request.parameters() else WHOLE_FORM: text
+            for key, text in error.messages.items()
+        }
+    except RequestEntityTooLarge:
+        form.errors, status = (
+            {
+                WHOLE_FORM: _(
+                    "The limits are {mb} MB and {n} files.",
+                    mb=settings().records_mb,
+                    n=settings().upload_files,
+                )
+            },
+            413,
+        )
+    except (UnavailableError, TooManyRequestsError):
+        raise
+    except HazardError as error:
+        form.errors, status = (
+            {WHOLE_FORM: str(error)},
+            413 if isinstance(error, TooLargeError) else 400,
+        )
+    return render_template("tool.html", tool=tool, form=form), status
+
+
+def _receive(tool: Tool, form: Form) -> ResponseReturnValue:
+    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+        abort(403)
+    allow_upload()
+    form.given = given = as_lists(request.form)
+    for name in file_parameters(tool):
+        if files := [file for file in request.files.getlist(name) if file]:
+            given[name] = [_keep(files)]
+    address = f"{link('tools.page', name=tool.name)}"
+    address += ("&" if "?" in address else "?") + urlencode(tool.request.parse(given).query())
+    if len(address) > _MAX_ADDRESS:
+        raise TooLargeError(_("This is too long."))
+    return redirect(address, 303)
+
+
+def _result(tool: Tool, form: Form) -> str:
+    from hazard.products.site_tables import readable
+    from hazard.products.tools.report import report_recipes
+
+    asked = tool.request.parse(form.given)
+    report, info = _report(tool, asked, is_counted=True)[1], _study(asked)
+    pinned = [("checksum", info.manifest.checksum[:16])] if info else []
+    query = urlencode([*asked.query(), ("lang", current_language.get()), *pinned])
+    return render_template(
+        "tool.html",
+        tool=tool,
+        form=form,
+        result=report,
+        readable=readable,
+        offered={name for one in report_recipes(report) for name in one.names},
+        file=lambda name: f"{url_for('tools.file', name=tool.name, file=name)}?{query}",
+    )
+
+
+@blueprint.get("/<name>/files/<file>")
+def file(name: str, file: str) -> Response:
+    from hazard.products.tools.report import report_recipes, storing
+    from hazard.web import downloads
+
+    tool = find_tool(name)
+    asked = tool.request.parse(as_lists(request.args))
+    folder, report = _report(tool, asked, is_counted=False)
+    # Last, so that the histories come from the computation, should the folder have gone meanwhile.
+    recipes = [*report_recipes(report), storing(partial(compute, tool, asked))]
+    return downloads.send(folder, recipes, file, f"{tool.name}_{file}")
