@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from benchmarks import computing, importing, national, serving
+from benchmarks import computing, importing, national, records, serving
 
 ROWS = {
     "sheets": computing.sheets,
@@ -18,6 +18,7 @@ ROWS = {
     "cgi": serving.cgi_form,
     "sites": computing.site_list,
     "import": importing.imports,
+    "spectra": records.spectra,
     "load": serving.load,
 }
 

@@ -3,6 +3,7 @@
 The CRISIS and PSM2012 layouts follow their manuals; no native file was available.
 """
 
+import json
 import struct
 
 import numpy as np
@@ -163,3 +164,27 @@ def disaggregation():
         "imt,iml,poe,mag,dist,eps,mean\n"
         f"PGA,0.2,{poe[0]:.8E},6.0,20.0,1.0,{poe[1]:.8E}\nPGA,0.2,{poe[0]:.8E},8.0,100.0,-1.0,{poe[2]:.8E}\n"
     )
+
+
+def factor_grid(folder, width=4):
+    """3 × 2 nodes round (-99.7, 17.2), of which the eastern column does not amplify.
+
+    At 50 gal the factor is 4 + k at period 0, and twice that at 1 s; at 200 gal, half of it.
+    k is 0 to 2 along the southern row, and 3 to 5 along the northern.
+    """
+    folder.mkdir(parents=True, exist_ok=True)
+    grid = dsbb([[1, 2, -1], [1, 2, -1]], -99.8, -99.6, 17.2, 17.3)
+    (folder / "city.grd").write_bytes(grid)
+    factors = (4 + np.arange(6))[:, None] * np.array([1, 2, 0.5, 1])
+    numbers = np.concatenate([[50, 200, 0, 1], factors.ravel()]).astype("<f8")
+    (folder / "city.ft").write_bytes(
+        np.array([1, 2, 2], f"<i{width}").tobytes() + numbers.tobytes()
+    )
+    return folder
+
+
+def microzone(west=-99.4, south=17.6, name="Lake", factors=(2, 4)):
+    ring = [[west + x, south + y] for x, y in ((0, 0), (0.2, 0), (0.2, 0.2), (0, 0.2), (0, 0))]
+    facts = {"name": name, "periods_s": [0, 1], "factors": list(factors)}
+    geometry = {"type": "Polygon", "coordinates": [ring]}
+    return json.dumps({"type": "Feature", "properties": facts, "geometry": geometry})

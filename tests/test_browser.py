@@ -15,7 +15,9 @@ def test_both_forms_and_their_downloads(hazard, has_scripts):
         page.get_by_label("Latitud").fill("17,55")
         page.get_by_label("Periodo de retorno").fill("475, 2475")
         page.keyboard.press("Enter")
-        assert "Presa El Caracol" in pdf_text(download(page, page.get_by_label("PDF: Espectro")))
+        assert "Presa El Caracol" in pdf_text(
+            download(page, page.get_by_label("PDF: Espectro de peligro"))
+        )
         text = download(page, page.get_by_label("Texto: Estos valores")).decode()
         assert hazard.site(-99.5, 17.55, "--tr", 2475, study="demo")[0]["value"] in text
 

@@ -150,6 +150,9 @@ PAGES = [
     "",
     "upload",
     "nothing",
+    "tools",
+    "tools/fault",
+    "tools/rvt?scenarios=A,7,100,50&periods=0,1",
     *(
         f"studies/demo/{path}"
         for path in (
@@ -157,6 +160,7 @@ PAGES = [
             "sites",
             "site?lon=x&sd=log",
             "site?name=Oaxaca&tr=2;475",
+            "site?lon=-98.56&lat=18.4&tr=475&soil=on&code=rnc07&fit=envelope&risk=yes",
             "map?tr=x&sd=log&style=fill",
             "map?tr=475&period=0",
             "compare",

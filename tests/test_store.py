@@ -30,6 +30,9 @@ def test_studies_of_format_1_open_whole(hazard, home, client):
     ) == pytest.approx(0.1)
     assert "Volcán" in client.get("/studies/curves/site?lon=-100&lat=17&tr=475").text
     assert "6.50" in client.get("/studies/events/site?lon=-100&lat=17&tr=475").text
+    for (lon, lat), factor in {(-99.3, 17.7): 2, (-99.8, 17.3): 3.5}.items():
+        rock = hazard.value(lon, lat, 9000, "--soil", "off", study="soil")
+        assert hazard.value(lon, lat, 9000, study="soil") == pytest.approx(factor * rock)
     summary = hazard("info", "curves")
     for kept in (
         "Synthetic curves",
