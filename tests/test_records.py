@@ -125,3 +125,17 @@ def test_plain_columns_need_a_unit_and_a_step(hazard, tmp_path):
     assert "--input-units" in hazard.refusal(*asked, saved, "--input-units", "g")
     gap = write(tmp_path / "c.csv", "t;a (gal)\n" + "".join(rows[:50] + rows[60:]))
     assert "line 52" in hazard.refusal(*asked, gap)
+
+
+def test_the_column_of_time_is_found_and_must_be_in_seconds(hazard, tmp_path):
+    rows = "".join(
+        f"{x:.4f},{2 * x:.4f},{t:.3f}\n" for t, x in zip(TIMES, SINE.values, strict=True)
+    )
+    file = write(tmp_path / "a.csv", "L (gal),T (gal),time (s)\n" + rows)
+    found = hazard.rows("record", "measures", file, "--units", "gal")
+    assert [(row["channel"], row["pga"], row["dt_s"]) for row in found] == [
+        ("L", "100", "0.005"),
+        ("T", "200", "0.005"),
+    ]
+    write(file, "L (gal),T (gal),time (ms)\n" + rows)
+    assert "must be in s" in hazard.refusal("record", "measures", file)

@@ -194,3 +194,17 @@ def test_re_referencing_and_given_zones(hazard, tmp_path):
     beyond = {row["period_s"] for row in rows if row["flag"] == "extrapolated"}
     assert {"0", "5"} <= beyond
     assert "0.5" not in beyond
+
+
+@pytest.mark.parametrize(
+    ("heading", "thickness", "cause"),
+    [
+        ("espesor (m);Vs (m/s);densidad (g/cm³)", "#¡REF!", "Line 2"),
+        ("h;vs;density", "#N/A", "Line 2"),
+        ("thickness (ft);Vs;density", "30", "must be in m"),
+    ],
+)
+def test_a_layer_is_never_lost_or_misread(hazard, tmp_path, heading, thickness, cause):
+    text = f"{heading};damping\n{thickness};150;1,6;0,05\n20;300;1,8;0,03\n0;900;2,2;0\n"
+    profile = write(tmp_path / "p.csv", text)
+    assert cause.lower() in hazard.refusal("site", "demo", *BASIN, "--profile", profile).lower()

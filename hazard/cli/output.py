@@ -86,7 +86,7 @@ class Output:
             _make(workshop, names)
             for name in names:
                 shutil.move(workshop.get(name), out / name)
-        click.echo(_("Wrote {n} files to {folder}", n=len(names), folder=out), err=True)
+        click.echo(_("Files written to {folder}: {n}", n=len(names), folder=out), err=True)
 
 
 def _make(workshop: Workshop, names: list[str]) -> None:

@@ -55,4 +55,6 @@ def tiles(study: str, out: Path, min_zoom: int, max_zoom: int | None, **given: A
         write_pyramid(result, zooms, out), count, _("Tiles"), show_pos=True, file=sys.stderr
     ) as written:
         done = sum(1 for _tile in written)
-    click.echo(_("Wrote {n} files to {folder}", n=done + len(result.sheets), folder=out), err=True)
+    click.echo(
+        _("Files written to {folder}: {n}", n=done + len(result.sheets), folder=out), err=True
+    )

@@ -68,6 +68,14 @@ _LABELS = {
 }
 
 
+EVENT_LABELS = {
+    "frequent": N_("Frequent"),
+    "occasional": N_("Occasional"),
+    "rare": N_("Rare"),
+    "very_rare": N_("Very rare"),
+}
+
+
 @dataclass(frozen=True)
 class Table:
     name: str  # Of its files.
@@ -97,4 +105,4 @@ class Sections:
         return list(dict.fromkeys(note for notes in self.notes.values() for note in notes))
 
     def note(self, name: str, *texts: str) -> None:
-        self.notes.setdefault(name, []).extend(text for text in texts if text)
+        self.notes[name] = list(dict.fromkeys(filter(None, [*self.notes.get(name, []), *texts])))

@@ -137,6 +137,12 @@ def _soil(result: SiteResult, spectra: Spectra, found: SiteSections) -> None:
         if np.isnan(period)
         else _("The dominant soil period is {period} s.", period=significant(period, 2)),
         ""
+        if np.isnan(period) or np.isclose(spectra.periods, period, rtol=0.05).any()
+        else _(
+            "The result has no value at that period, "
+            "so the peak on soil may be higher than any shown."
+        ),
+        ""
         if result.study.info.publication.ground
         else _(
             "The study does not state that it is on rock. If it includes the soil, "

@@ -9,7 +9,7 @@ from hazard.measures import unit_label
 from hazard.notation import significant
 from hazard.products.provenance import years
 from hazard.products.requests import statistic_label
-from hazard.products.sections import Table
+from hazard.products.sections import EVENT_LABELS, Table
 from hazard.products.site import SiteResult, percent
 from hazard.products.site_contributions import Contribution
 
@@ -19,13 +19,9 @@ _STATISTICS_ACROSS = 4
 def readable(cell: Cell, column: str = "") -> str:
     """Given numbers stay as given, and computed ones get four digits."""
     if isinstance(cell, str):
-        return (
-            statistic_label(cell)
-            if column == "statistic"
-            else unit_label(cell)
-            if column == "unit"
-            else cell
-        )
+        if column == "event" and cell in EVENT_LABELS:
+            return _(EVENT_LABELS[cell])
+        return {"statistic": statistic_label, "unit": unit_label}.get(column, str)(cell)
     if cell is None or cell != cell:
         return "–"
     if column == "exceeds":

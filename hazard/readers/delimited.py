@@ -13,7 +13,7 @@ import numpy as np
 
 from hazard.errors import HazardError
 from hazard.i18n import _
-from hazard.notation import is_number, parse_coordinate, shorten
+from hazard.notation import fold, is_number, parse_coordinate, shorten
 from hazard.readers.gather import is_workbook
 from hazard.readers.source import Source
 from hazard.sphere import Floats
@@ -22,6 +22,7 @@ _SAMPLE_ROWS = 60
 _MAX_COLUMNS = 5000
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _QUOTED = re.compile(r'(^|[,;\t|])\s*"[^"]*"')
+_SPREADSHEET_ERROR = re.compile(r"#(N/[AD]|[¡¿]?[A-ZÀ-Ú/0]+[!?]|#+)")
 _BLANKS = ("", "nan", "-nan", "na", "n/a", "#n/a", "#n/d", "null", "none", "neun")
 
 
@@ -31,6 +32,11 @@ class Row(NamedTuple):
 
     def cell(self, column: int) -> str:
         return self.cells[column] if column < len(self.cells) else ""
+
+    @property
+    def is_comment(self) -> bool:
+        """A spreadsheet's error, such as #REF!, starts like a comment but stands for a number."""
+        return self.cells[0].startswith("#") and not _SPREADSHEET_ERROR.fullmatch(self.cells[0])
 
 
 class Sheet:
@@ -130,8 +136,7 @@ class Sheet:
         rows = [
             row
             for row in self.rows(header.line)
-            if row.cells != header.cells
-            and not (row.cells[0][:1] == "#" and len(row.cells) < width)
+            if row.cells != header.cells and not (row.is_comment and len(row.cells) < width)
         ]
         for row in rows:
             if len(row.cells) > width or (full and len(row.cells) < width):
@@ -159,6 +164,17 @@ def looks_cut(column: Sequence[str]) -> bool:
     shape, last = shapes.pop(), last.replace("+", "-")
     is_fixed_format = "e" in shape.lower() or len(above) >= 5
     return is_fixed_format and shape != last and shape.startswith(last)
+
+
+SECONDS = "s sec seg seconds segundos"
+
+
+def check_unit(source: Source, line: int, heading: str, units: str) -> None:
+    """Refuse a heading whose brackets state none of these spellings of one unit."""
+    stated = re.search(r"[(\[](.+)[)\]]", heading)
+    if units and stated and re.sub(r"[\s^.]", "", fold(stated[1])) not in units.split():
+        cause = _("“{text}” must be in {unit}.", text=shorten(heading), unit=units.split()[0])
+        raise source.error(line, cause)
 
 
 def cut_in_number() -> str:

@@ -9,7 +9,14 @@ from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _
 from hazard.measures import ACCELERATION_UNITS, conversion, unit_named
 from hazard.notation import fold, is_number, plain, shorten
-from hazard.readers.delimited import Sheet, cut_in_number, looks_cut, wrong_width
+from hazard.readers.delimited import (
+    SECONDS,
+    Sheet,
+    check_unit,
+    cut_in_number,
+    looks_cut,
+    wrong_width,
+)
 from hazard.readers.model import contradiction
 from hazard.readers.source import Source
 from hazard.sphere import Floats
@@ -19,6 +26,7 @@ _MIN_SAMPLES = 16
 # Real ASA files have a few rows more or fewer than they declare.
 _ASA_SLACK = 10
 _VERTICAL = re.compile(r"(v|z|u-?d\d?|up|down|dwn|vert\w*)\b", re.I)
+_TIME = re.compile(r"#?\s*(t|time|tiempo)(\b|_)")
 _KIKNET = dict(enumerate(("NS1", "EW1", "UD1", "NS2", "EW2", "UD2"), 1))
 
 
@@ -208,7 +216,7 @@ def _columns(source: Source, unit: str, dt: float | None) -> tuple[str, list[Cha
                 text=shorten(source.head.strip()),
             ),
         )
-    rows = [row for row in sheet.rows(first.line - 1) if not row.cells[0].startswith("#")]
+    rows = [row for row in sheet.rows(first.line - 1) if not row.is_comment]
     width = len(first.cells)
     for row in (row for row in rows if len(row.cells) != width):
         raise source.error(row.line, wrong_width(len(row.cells), width))
@@ -217,10 +225,17 @@ def _columns(source: Source, unit: str, dt: float | None) -> tuple[str, list[Cha
         above = [re.sub(r"\s+(?=[(\[])", "", " ".join(above[0]).lstrip("# ")).split()]
     headings = above[0] if above and len(above[0]) == width else [str(k + 1) for k in range(width)]
     columns, is_headed = sheet.numbers(rows, range(width)).T, bool(above) and headings is above[0]
-    named_time = re.match(r"#?\s*(t|time|tiempo)(\b|_)", fold(headings[0]))
-    if width > 1 and (named_time or (np.diff(columns[0]) > 0).all()):
-        dt = _time_step(source, columns[0], [row.line for row in rows])
-        columns, headings = columns[1:], headings[1:]
+    # Past the first column, T heads a transverse component.
+    named = [
+        k
+        for k, one in enumerate(headings)
+        if _TIME.match(fold(one)) and (not k or len(one.split("(")[0].strip()) > 1)
+    ]
+    if width > 1 and (named or (np.diff(columns[0]) > 0).all()):
+        place = named[0] if named else 0
+        check_unit(source, first.line - 1, headings[place], SECONDS)
+        dt = _time_step(source, columns[place], [row.line for row in rows])
+        columns, headings = np.delete(columns, place, 0), headings[:place] + headings[place + 1 :]
     if len(columns) > (12 if is_headed else 3):
         raise source.error(
             first.line,

@@ -86,7 +86,7 @@ def _first_xyz_row(sheet: Sheet) -> Row | None:
 def _xyz(sheet: Sheet) -> tuple[Floats, Floats, Integers]:
     first = _first_xyz_row(sheet)
     assert first
-    rows = [row for row in sheet.rows(first.line - 1) if not row.cells[0].startswith("#")]
+    rows = [row for row in sheet.rows(first.line - 1) if not row.is_comment]
     for row in rows:
         if len(row.cells) != 3:
             raise sheet.source.error(row.line, wrong_width(len(row.cells), 3))

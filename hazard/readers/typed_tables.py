@@ -11,7 +11,7 @@ import numpy as np
 
 from hazard.i18n import _
 from hazard.notation import fold, is_number
-from hazard.readers.delimited import Row, Sheet, wrong_width
+from hazard.readers.delimited import SECONDS, Row, Sheet, check_unit, wrong_width
 from hazard.readers.source import Source, TypedSource
 from hazard.sphere import Floats
 
@@ -23,6 +23,7 @@ class Column:
     high: float = math.inf
     is_required: bool = True
     is_text: bool = False
+    units: str = ""  # The spellings of its unit that a heading may state; any, if empty.
 
     @property
     def name(self) -> str:
@@ -35,7 +36,7 @@ def read_table(
     """Rows by column name. Without headings, the columns are taken in the order given."""
     sheet = Sheet(source)
     header, places = _header(sheet, columns)
-    rows = [row for row in sheet.rows(header.line) if not row.cells[0].startswith("#")]
+    rows = [row for row in sheet.rows(header.line) if not row.is_comment]
     if not 1 <= len(rows) <= most:
         raise source.error(None, _("Give from 1 to {n} rows.", n=most))
     found = []
@@ -118,8 +119,10 @@ def _header(sheet: Sheet, columns: tuple[Column, ...]) -> tuple[Row, Mapping[Col
             if word in c.synonyms.split()
         }
         if places.keys() >= set(required):
+            for column, place in places.items():
+                check_unit(sheet.source, row.line, row.cells[place], column.units)
             return row, places
-    first = next((row for row in sheet.sample if not row.cells[0].startswith("#")), None)
+    first = next((row for row in sheet.sample if not row.is_comment), None)
     if first and len(required) <= len(first.cells) <= len(columns) and is_number(first.cells[-1]):
         return Row(0, [column.name for column in columns]), {
             column: k for k, column in enumerate(columns)
@@ -131,25 +134,33 @@ def _header(sheet: Sheet, columns: tuple[Column, ...]) -> tuple[Row, Mapping[Col
 
 
 FACTORS = (
-    Column("period_s period periodo periodo_s t", 0, 100),
+    Column("period_s period periodo periodo_s t", 0, 100, units=SECONDS),
     Column("factor ratio amplification amplificacion cociente", 1e-3, 1e3),
 )
 LAYERS = (
-    Column("thickness_m thickness espesor espesor_m h", 0, 20_000),
-    Column("vs_m_s vs velocity velocidad", 10, 10_000),
-    Column("density_g_cm3 density densidad", 0.5, 5),
-    Column("damping amortiguamiento", 0, 0.5),
+    Column("thickness_m thickness espesor espesor_m h", 0, 20_000, units="m"),
+    Column("vs_m_s vs velocity velocidad", 10, 10_000, units="m/s"),
+    Column("density_g_cm3 density densidad", 0.5, 5, units="g/cm3 t/m3 g/cc ton/m3"),
+    Column("damping amortiguamiento", 0, 0.5, units="0-1 - fraction fraccion"),
 )
 SCENARIOS = (
     Column("name nombre scenario escenario", is_text=True),
-    Column("size magnitude magnitud mw moment momento m0", 1, 1e32),
-    Column("stress_bar stress esfuerzo", 0.1, 5000),
-    Column("distance_km distance distancia r", 0.1, 3000),
-    Column("duration_s duration duracion td", 0.01, 2000, is_required=False),
+    Column(
+        "size magnitude magnitud mw moment momento m0",
+        1,
+        1e32,
+        units="dyne·cm dyne-cm dynecm dyn-cm dina·cm dina-cm dinacm mw",
+    ),
+    Column("stress_bar stress esfuerzo", 0.1, 5000, units="bar bars bares"),
+    Column("distance_km distance distancia r", 0.1, 3000, units="km"),
+    Column("duration_s duration duracion td", 0.01, 2000, units=SECONDS, is_required=False),
 )
-_FREQUENCY = Column("frequency_hz frequency frecuencia f freq", 1e-4, 1e4)
+_FREQUENCY = Column("frequency_hz frequency frecuencia f freq", 1e-4, 1e4, units="hz")
 TRANSFER = (_FREQUENCY, Column("ratio factor cociente amplification amplificacion", 1e-6, 1e6))
-FOURIER = (_FREQUENCY, Column("amplitude_cm_s amplitude amplitud fas", 1e-30, 1e9))
+FOURIER = (
+    _FREQUENCY,
+    Column("amplitude_cm_s amplitude amplitud fas", 1e-30, 1e9, units="cm/s gal*s gal·s gals"),
+)
 POINTS = (
     Column("name nombre point punto", is_text=True),
     Column("lon longitude longitud", is_text=True),

@@ -30,6 +30,8 @@ from hazard.study.study import Study
 
 _USUAL_PERIODS = np.append(0, [float(f"{period:.3g}") for period in np.geomspace(0.02, 10, 99)])
 _LISTED_FILES = 6
+# Beside a spectrum this many times higher, one is a flat line on a linear axis.
+_FLATTENING = 8
 
 
 @dataclass
@@ -179,7 +181,9 @@ class Inputs:
                     trace(label, np.array(periods), result.values[: len(periods), t, 0], "marked"),
                 ]
         y_label = f"{_('Acceleration')} ({unit_label(self.request.units)})"
-        return Chart(name, title, _("Spectral period (s)"), y_label, traces, "x")
+        tops = [top for one in traces if (top := np.fmax.reduce(one.y, initial=0)) > 0]
+        log = "xy" if tops and max(tops) > _FLATTENING * min(tops) else "x"
+        return Chart(name, title, _("Spectral period (s)"), y_label, traces, log)
 
     def sign(self, report: Report, title: str) -> Report:
         """Say what the report came from."""
@@ -196,7 +200,7 @@ class Inputs:
             (_("Notice"), report.notice),
             (_("Source files"), "; ".join(files)),
             *list(dict.fromkeys(self.lines))[: 2 * _LISTED_FILES],
-            (_("Parameters"), urlencode(request.query())),
+            (_("Parameters"), urlencode(request.query(), safe=",:/")),
             (_("Method"), report.method),
             (_("Version"), program()),
         ]

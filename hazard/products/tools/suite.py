@@ -8,14 +8,14 @@ from hazard.engineering.design_shapes import SHAPES, fit
 from hazard.errors import ParameterError
 from hazard.exports.tables import Cell
 from hazard.figures.chart_model import Chart, trace
-from hazard.i18n import N_, _
+from hazard.i18n import _
 from hazard.measures import conversion, unit_label
 from hazard.motion.response import response_spectrum
 from hazard.motion.suites import exceedance_rates, fit_attenuation
 from hazard.motion.summation import SWEEP
 from hazard.products.designs import Design
 from hazard.products.provenance import years
-from hazard.products.sections import Table
+from hazard.products.sections import EVENT_LABELS, Table
 from hazard.products.tools.inputs import Inputs
 from hazard.products.tools.report import Report
 from hazard.products.tools.requests import SuiteRequest
@@ -25,12 +25,6 @@ from hazard.sphere import Floats
 
 # Newmark and Hall's plateau over the peak acceleration.
 _PLATEAU = 2.6
-_EVENTS = {
-    "frequent": N_("Frequent"),
-    "occasional": N_("Occasional"),
-    "rare": N_("Rare"),
-    "very_rare": N_("Very rare"),
-}
 _ALL = "total"
 
 
@@ -108,7 +102,7 @@ def _events(report: Report, study: SuiteFile, suites: list[_Suite], inputs: Inpu
     rows: list[tuple[Cell, ...]] = []
     points, traces = [], []
     for event, return_period in study.events.items():
-        label = _(_EVENTS[event])
+        label = _(EVENT_LABELS[event])
         suite = max(
             (s for s in suites if s.rate_or_larger * return_period >= 1),
             key=lambda s: s.pga.mean(),
@@ -292,6 +286,14 @@ def _attenuation(report: Report, study: SuiteFile, suites: list[_Suite], inputs:
             traces,
         )
     )
+    if any(law.coefficients[2] >= 0 for _name, _own, law in laws if law):
+        report.note(
+            "attenuation",
+            _(
+                "Where C3 is positive, directivity outweighs distance: "
+                "that fit is no attenuation law."
+            ),
+        )
     if len(rows) < len(laws):
         report.note(
             "attenuation",
