@@ -1,5 +1,6 @@
 """The process that draws a batch of sheets with PyGMT, into the current folder."""
 
+import gc
 import json
 import sys
 from dataclasses import dataclass
@@ -152,7 +153,11 @@ def _draw_sheet(base: Base, frame: Frame, sheet: Sheet) -> bytes:
 
 def main() -> None:
     """The frame and the sheets arrive as JSON, while PyGMT loads."""
+    gc.disable()  # Loading PyGMT makes many lasting objects, and collecting would only rescan them.
     import pygmt
+
+    gc.freeze()
+    gc.enable()
 
     shared, sheets = json.load(sys.stdin)
     frame, bases = Frame(**shared), {}

@@ -33,6 +33,7 @@ def draw_sheets(
         "GMT_USERDIR": home,
         "GMT_TMPDIR": home,
         "GMT_AUTO_DOWNLOAD": "off",
+        "OPENBLAS_NUM_THREADS": "1",  # Its idle threads spin, and slow the other batches.
     }
     command = [sys.executable, "-P", "-m", "hazard.figures.sheet_process"]
     run_program(

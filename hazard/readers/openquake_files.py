@@ -138,7 +138,7 @@ def _untouched_body(sheet: Sheet, header: Row) -> Floats | None:
     if sheet.is_workbook or sheet.delimiter != "," or sheet.ends_mid_line():
         return None
     content = sheet.source.path.read_bytes()
-    count = content.count(b"\n") - header.line
+    count = np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")) - header.line
     if count < 1 or not content.isascii() or len(content) < 2 * count * len(header.cells):
         return None
     try:
