@@ -93,3 +93,19 @@ def test_a_record_without_a_unit_is_kept_while_the_form_asks(tmp_path):
         page.get_by_role("button", name="Calcular").click()
         figure = download(page, page.get_by_label("PDF: Espectro de respuesta"))
         assert "sismo.txt" in pdf_text(figure)
+
+
+def test_factors_from_a_file_reach_the_report(hazard, tmp_path):
+    factors = tmp_path / "factores.csv"
+    factors.write_text("período;factor\r\n0;2,5\r\n5;2,5\r\n", "utf-16")
+    with visiting(locale="es-MX") as (page, address, errors):
+        page.goto(address + "/studies/demo/site")
+        page.get_by_label("Nombre del sitio").fill("Puebla")
+        page.get_by_text("Efectos de sitio", exact=True).click()
+        page.locator("[data-into=amplification]").set_input_files(factors)
+        page.wait_for_function("() => document.getElementById('amplification').value")
+        page.get_by_role("button", name="Calcular el peligro").click()
+        report = pdf_text(download(page, page.get_by_role("link", name="Informe del sitio")))
+        assert errors == []
+    assert f"{2.5 * hazard.value(-98.2, 19.04, 475, study='demo'):.4g}" in report
+    assert "amplification=" in report

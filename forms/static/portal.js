@@ -2,6 +2,7 @@
 "use strict";
 
 const RETRIES = 3;
+const MAX_TABLE_BYTES = 4000; // Once escaped, it must still fit an address.
 const field = (id) => document.getElementById(id);
 
 // A return period and a probability exclude each other.
@@ -24,6 +25,26 @@ field("name")?.addEventListener("input", (event) => {
     field("lat").value = place.dataset.lat;
   }
 });
+
+// A small table can come from a file. It lands in its field, so the result's address holds it.
+function decoded(bytes) {
+  const marked = { 255: "utf-16le", 254: "utf-16be" }[bytes[0]];
+  try {
+    return new TextDecoder(marked ?? "utf-8", { fatal: true }).decode(bytes);
+  } catch {
+    return new TextDecoder("windows-1252").decode(bytes);
+  }
+}
+for (const picker of document.querySelectorAll("input[data-into]")) {
+  picker.hidden = false;
+  picker.addEventListener("change", async () => {
+    const [file] = picker.files;
+    const isTooLong = file?.size > MAX_TABLE_BYTES;
+    picker.setCustomValidity(isTooLong ? picker.dataset.long : "");
+    if (isTooLong) picker.reportValidity();
+    else if (file) field(picker.dataset.into).value = decoded(new Uint8Array(await file.arrayBuffer()));
+  });
+}
 
 // A busy server answers 503. Ask again, then say so instead of leaving a broken image.
 for (const image of document.querySelectorAll("img.drawn")) {

@@ -2,7 +2,6 @@
 
 import io
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -11,8 +10,8 @@ from hazard.engineering.microzonation import classify, outlines
 from hazard.errors import ParameterError
 from hazard.exports.features import Feature, write_geojson
 from hazard.exports.tables import Cell
-from hazard.figures.chart_model import Chart, trace, trace_of
-from hazard.i18n import N_, _
+from hazard.figures.chart_model import Chart, trace
+from hazard.i18n import _
 from hazard.measures import conversion
 from hazard.motion.response import response_spectrum
 from hazard.notation import fold
@@ -22,29 +21,12 @@ from hazard.products.sections import Table
 from hazard.products.tools.inputs import Inputs
 from hazard.products.tools.report import Report
 from hazard.products.tools.requests import ZonationRequest
+from hazard.products.tools.zonation_maps import RATIOS, FoundZone, add_point_results, zone_map
 from hazard.products.tools.zonation_points import Points, read_points
 from hazard.readers.site_effects import read_zones
 from hazard.sphere import Floats
 
-_RATIOS = {
-    "pga": N_("PGA"),
-    "pgv": N_("PGV"),
-    "pgd": N_("PGD"),
-    "epa": N_("Effective peak"),
-    "arias": N_("Arias intensity"),
-    "response": N_("Response spectrum"),
-    "fourier": N_("Fourier spectrum"),
-    "energy": N_("Energy integral"),
-    "hv": N_("H/V"),
-}
 _USUAL_PERIODS = np.array([float(f"{period:.3g}") for period in np.geomspace(0.05, 5, 61)])
-
-
-@dataclass(frozen=True)
-class _Zone:
-    name: str
-    members: np.ndarray  # (P,) whether each point is in it
-    polygons: Any
 
 
 def run(request: ZonationRequest, inputs: Inputs) -> Report:
@@ -54,7 +36,7 @@ def run(request: ZonationRequest, inputs: Inputs) -> Report:
         name: np.array([[one.single[name]] for one in points.ratios])
         for name in points.ratios[0].single
     }
-    kinds = [name for name in _RATIOS if all(name in one.curves for one in points.ratios)]
+    kinds = [name for name in RATIOS if all(name in one.curves for one in points.ratios)]
     ratios = singles | {
         name: np.array([one.curves[name] for one in points.ratios]) for name in kinds
     }
@@ -82,7 +64,7 @@ def run(request: ZonationRequest, inputs: Inputs) -> Report:
     )
     rock = _rock_spectra(request, inputs, points, at)
     _zone_results(report, request, inputs, points, zones, _Spectra(at, factors, rock))
-    _point_results(report, points, zones, periods, ratios)
+    add_point_results(report, points, zones, periods, ratios)
     if request.reference:
         report.note(
             "zones", _("Every ratio is divided by that of “{name}”.", name=request.reference)
@@ -103,13 +85,13 @@ def _periods(request: ZonationRequest, inputs: Inputs) -> Floats:
 
 def _zones(
     request: ZonationRequest, inputs: Inputs, points: Points, response: Floats
-) -> list[_Zone]:
+) -> list[FoundZone]:
     if not request.polygons:
         if (request.zones or 0) > len(points.names):
             raise ParameterError(zones=_("There are only {n} points.", n=len(points.names)))
         labels = classify(response, request.zones)
         return [
-            _Zone(f"Z{k + 1}", labels == k, polygons)
+            FoundZone(f"Z{k + 1}", labels == k, polygons)
             for k, polygons in enumerate(outlines(points.positions, labels))
         ]
     found, left = [], np.ones(len(points.names), bool)
@@ -120,7 +102,7 @@ def _zones(
                 polygons=_("The zone {name} has no point of its own.", name=zone.name)
             )
         found.append(
-            _Zone(
+            FoundZone(
                 zone.name,
                 members,
                 [[np.array(ring) for ring in polygon] for polygon in zone.polygons],
@@ -130,7 +112,7 @@ def _zones(
     return found
 
 
-def _reference(name: str, points: Points, zones: list[_Zone]) -> np.ndarray:
+def _reference(name: str, points: Points, zones: list[FoundZone]) -> np.ndarray:
     found = [zone.members for zone in zones if fold(zone.name) == fold(name)]
     is_point = np.array([fold(one) == fold(name) for one in points.names])
     found += [is_point] * bool(is_point.any())
@@ -168,7 +150,7 @@ def _zone_results(
     request: ZonationRequest,
     inputs: Inputs,
     points: Points,
-    zones: list[_Zone],
+    zones: list[FoundZone],
     spectra: _Spectra,
 ) -> None:
     periods, unit, to_g = spectra.periods, request.units, conversion(request.units, "g")
@@ -264,7 +246,7 @@ def _zone_results(
             rows,
         ),
     ]
-    report.charts += [_zone_map(points, zones), *charts]
+    report.charts += [zone_map(points, zones), *charts]
     out = io.StringIO()
     write_geojson(
         out,
@@ -298,75 +280,3 @@ def _hazard(
         float,
     )
     return at, result.values[: len(at), 0, 0]
-
-
-def _zone_map(points: Points, zones: list[_Zone]) -> Chart:
-    traces = [
-        trace_of("", ring, "outline")
-        for zone in zones
-        for polygon in zone.polygons
-        for ring in polygon
-    ]
-    traces += [trace_of(zone.name, points.positions[zone.members], "points") for zone in zones]
-    return Chart("zones", _("Zones"), "", "", traces, kind="map")
-
-
-def _point_results(
-    report: Report, points: Points, zones: list[_Zone], periods: Floats, ratios: dict[str, Floats]
-) -> None:
-    rows: list[tuple[Cell, ...]] = []
-    owners = [
-        next((zone.name for zone in zones if zone.members[k]), "") for k in range(len(points.names))
-    ]
-    places = [
-        (name, *position, owner)
-        for name, position, owner in zip(
-            points.names, points.positions.tolist(), owners, strict=True
-        )
-    ]
-    for name, ratio in ratios.items():
-        top, is_curve, label = np.fmax.reduce(ratio, axis=1), ratio.shape[1] > 1, _(_RATIOS[name])
-        peak_hz = 1 / periods[np.nan_to_num(ratio).argmax(axis=1)] if is_curve else top * np.nan
-        rows += [
-            (*place, name, *numbers)
-            for place, numbers in zip(places, np.column_stack([top, peak_hz]).tolist(), strict=True)
-        ]
-        maps = [("ratio", top, _("Largest ratio") if is_curve else _("Ratio"))] + [
-            ("peak", peak_hz, _("Frequency of the peak (Hz)"))
-        ] * is_curve
-        for kind, values, value_label in maps:
-            dots = [trace_of("", points.positions, values=values)]
-            report.charts.append(
-                Chart(
-                    f"map_{name}_{kind}",
-                    f"{label}: {value_label.lower() if kind == 'ratio' else value_label}",
-                    "",
-                    "",
-                    dots,
-                    kind="map",
-                    value_label=value_label,
-                )
-            )
-    report.tables.append(
-        Table(
-            "points",
-            _("Ratios at each point"),
-            ("name", "lon", "lat", "zone", "measure", "ratio", "peak_hz"),
-            rows,
-        )
-    )
-    curves = [
-        (point, name, *pair)
-        for name, ratio in ratios.items()
-        if ratio.shape[1] > 1
-        for point, one in zip(points.names, ratio, strict=True)
-        for pair in np.column_stack([periods, one]).tolist()
-    ]
-    report.tables.append(
-        Table(
-            "curves",
-            _("Ratio curves at each point"),
-            ("name", "measure", "period_s", "ratio"),
-            curves,
-        )
-    )
