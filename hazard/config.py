@@ -10,6 +10,7 @@ from typing import Any
 
 from hazard.errors import FileError, HazardError
 from hazard.i18n import LANGUAGES, _
+from hazard.notation import not_one_of
 from hazard.paths import default_home
 
 SETTINGS_FILE = "hazard.toml"
@@ -99,7 +100,7 @@ def load_settings(home: Path | None = None) -> Settings:
             values[name] = _from_text(text, declared.default)
     for name, value in values.items():
         if name not in DECLARED:
-            cause = _("“{text}” is not one of: {choices}.", text=name, choices=", ".join(DECLARED))
+            cause = not_one_of(name, DECLARED)
             raise FileError(SETTINGS_FILE, None, cause)
         if not _is_valid(name, value):
             raise HazardError(_("The value of {key} has the wrong form.", key=name))

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from hazard.i18n import _
 
@@ -139,3 +140,7 @@ def position(lon: float, lat: float) -> str:
     """A position with hemisphere letters, which no reader can take the wrong way round."""
     east_west = _("W") if lon < 0 else "E"
     return f"{abs(lat):.4f}° {'S' if lat < 0 else 'N'}, {abs(lon):.4f}° {east_west}"
+
+
+def not_one_of(text: str, choices: Iterable[str]) -> str:
+    return _("“{text}” is not one of: {choices}.", text=text, choices=", ".join(choices))

@@ -14,6 +14,7 @@ from hazard.cli.output import Output, output_options
 from hazard.cli.studies import catalog
 from hazard.errors import ParameterError
 from hazard.i18n import _
+from hazard.notation import not_one_of
 from hazard.products.tools.catalogue import TOOLS, Tool
 from hazard.study.study import load
 
@@ -36,9 +37,7 @@ def _run(
     from hazard.products.tools.inputs import Inputs
     from hazard.products.tools.report import report_recipes
 
-    names = [
-        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
-    ]
+    names = tool.file_parameters
     given[names[0]] = [*paths, *given[names[0]]]
     output = Output.take(given, *(Path(path) for name in names for path in given[name]))
     request = tool.request.parse(
@@ -52,9 +51,7 @@ def _run(
         report = tool.run(request, inputs)
     known = [one.name for one in (*report.tables, report.histories) if one]
     if table and table not in known:
-        raise ParameterError(
-            table=_("“{text}” is not one of: {choices}.", text=table, choices=", ".join(known))
-        )
+        raise ParameterError(table=not_one_of(table, known))
     output.inputs += tuple(source.path for source in inputs.used)
     output.deliver(partial(report.write, table or known[0]), partial(report_recipes, report))
 

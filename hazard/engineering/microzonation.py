@@ -74,12 +74,12 @@ def classify(ratios: Floats, count: int | None = None) -> Integers:
     if len(ratios) < 2 or count == 1 or (count is None and len(ratios) < 3):
         return np.zeros(len(ratios), int)
     apart = pdist(np.log(ratios))
-    tree = linkage(apart, "ward")
+    tree, square = linkage(apart, "ward"), squareform(apart)
     trials = [
         fcluster(tree, k, "maxclust") - 1
         for k in ([count] if count else range(2, min(MAX_ZONES, len(ratios) - 1) + 1))
     ]
-    labels = max(trials, key=lambda one: _silhouette(squareform(apart), one))
+    labels = max(trials, key=lambda one: _silhouette(square, one))
     order = np.argsort(
         [ratios[labels == k].mean(axis=0).argmax() for k in range(labels.max() + 1)], kind="stable"
     )

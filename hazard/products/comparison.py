@@ -7,7 +7,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from hazard.analysis.flags import Flag, flag_names, meaning
 from hazard.errors import ParameterError
 from hazard.exports.tables import Cell
 from hazard.i18n import _
@@ -19,25 +18,11 @@ from hazard.products.requests import CompareRequest, HazardRequest, MapRequest, 
 from hazard.products.scales import Scale, ratio_scale
 from hazard.products.selection import Selection, select
 from hazard.products.site import SiteResult, check_spatial, compute_site, spatial_text
-from hazard.products.values import Values
+from hazard.products.values import CASE_COLUMNS, Values, flag_remarks
 from hazard.sphere import Floats
 from hazard.study.study import Study
 
-COLUMNS = (
-    "name",
-    "lon",
-    "lat",
-    "measure",
-    "period_s",
-    "tr_years",
-    "statistic",
-    "value_a",
-    "value_b",
-    "unit",
-    "ratio_b_to_a",
-    "flag_a",
-    "flag_b",
-)
+COLUMNS = (*CASE_COLUMNS, "value_a", "value_b", "unit", "ratio_b_to_a", "flag_a", "flag_b")
 _Kind = TypeVar("_Kind", bound=HazardRequest)
 
 
@@ -144,8 +129,7 @@ class Comparison:
 
     @property
     def remarks(self) -> list[str]:
-        raised = Flag(int(np.bitwise_or.reduce([table.flags for table in self.tables], axis=None)))
-        return [f"{flag_names(flag)}: {meaning(flag)}" for flag in raised]
+        return flag_remarks([table.flags for table in self.tables])
 
 
 def compare(

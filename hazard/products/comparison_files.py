@@ -6,8 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import TextIO
 
-import numpy as np
-
 from hazard.exports.tables import write_table
 from hazard.figures.plot_model import Caption
 from hazard.i18n import _
@@ -76,9 +74,8 @@ def _spectra(result: Comparison, path: Path) -> None:
             for line in caption(site.selection, method_text(site.selection, site.in_space))
         ]
     first = result.sites[0]
-    periods = np.array(
-        [a.measure.period for a in first.selection.measures if a.measure.is_acceleration]
-    )
     text = Caption(_("Uniform hazard spectra of A and B"), first.label, result.ratio.notice, small)
     unit = unit_label(first.selection.unit(first.selection.measures[0]))
-    spectrum_plot(path, text, periods, spectra, unit, result.request.join == "spline")
+    spectrum_plot(
+        path, text, first.selection.periods, spectra, unit, result.request.join == "spline"
+    )

@@ -9,7 +9,7 @@ import numpy as np
 from hazard.engineering.design_shapes import SHAPES, Shape, fit, tabulated
 from hazard.errors import ParameterError
 from hazard.i18n import _, in_language
-from hazard.notation import plain, shorten
+from hazard.notation import not_one_of, plain, shorten
 from hazard.products.parameters import between, one_of
 from hazard.sphere import Floats
 from hazard.study.catalog import StudyInfo
@@ -62,13 +62,7 @@ def _shape(code: str, info: StudyInfo | None) -> tuple[Shape, dict[str, Any]]:
         ), {}
     name = own[code]["shape"] if code in own else code.lower()
     if name not in SHAPES:
-        raise ParameterError(
-            code=_(
-                "“{text}” is not one of: {choices}.",
-                text=shorten(name),
-                choices=", ".join([*SHAPES, *own]),
-            )
-        )
+        raise ParameterError(code=not_one_of(shorten(name), [*SHAPES, *own]))
     if code in own:
         return replace(SHAPES[name], edition=in_language(own[code]["edition"])), own[code][
             "parameters"

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 from hazard.errors import FileError, ParameterError
 from hazard.i18n import _
-from hazard.notation import parse_number, plain, shorten, split_list
+from hazard.notation import not_one_of, parse_number, plain, shorten, split_list
 
 _MAX_TEXT = 200_000
 
@@ -72,10 +72,7 @@ def table(label: str, help: str, columns: str, **more: Any) -> Any:
 
 def one_of(text: str, choices: Mapping[str, str]) -> str:
     if text.lower() not in choices:
-        options = ", ".join(key for key in choices if key)
-        raise ValueError(
-            _("“{text}” is not one of: {choices}.", text=shorten(text), choices=options)
-        )
+        raise ValueError(not_one_of(shorten(text), (key for key in choices if key)))
     return text.lower()
 
 
@@ -166,9 +163,7 @@ class Request:
         """For programs: a misspelled parameter must not silently give the default's numbers."""
         known = [name for name in (*cls.parameters(), *also) if name not in without]
         for name in (name for name in given if name not in known):
-            message = _(
-                "“{text}” is not one of: {choices}.", text=shorten(name), choices=", ".join(known)
-            )
+            message = not_one_of(shorten(name), known)
             raise ParameterError(**{shorten(name): message})
         return cls.parse(given)
 

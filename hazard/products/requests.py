@@ -292,6 +292,16 @@ class SiteRequest(SitesRequest, AtPlace):
         )
 
 
+def _region() -> Any:
+    return declare(
+        (),
+        N_("Subregion"),
+        N_("West, east, south and north. Empty for the whole study."),
+        read_region,
+        "W/E/S/N",
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class MapRequest(SoilOption):
     spatial: str = choice(
@@ -300,13 +310,7 @@ class MapRequest(SoilOption):
         N_("How the values at the nodes are spread over the sheet."),
         SPATIAL_METHODS,
     )
-    region: tuple[float, ...] = declare(
-        (),
-        N_("Subregion"),
-        N_("West, east, south and north. Empty for the whole study."),
-        read_region,
-        "W/E/S/N",
-    )
+    region: tuple[float, ...] = _region()
     detail: str = choice(
         "medium",
         N_("Isoline detail"),
@@ -359,13 +363,7 @@ class CompareRequest(AtPlace):
     other_weights: tuple[float, ...] = declare(
         (), N_("Branch weights of B"), N_("Empty for that study's own."), read_weights, "LIST"
     )
-    region: tuple[float, ...] = declare(
-        (),
-        N_("Subregion"),
-        N_("West, east, south and north. Empty for the whole study."),
-        read_region,
-        "W/E/S/N",
-    )
+    region: tuple[float, ...] = _region()
 
     def conflicts(self, given: set[str]) -> dict[str, str]:
         return super().conflicts(given | {"name"})

@@ -35,7 +35,6 @@ _LABELS = {
     "dt_s": N_("Time step (s)"),
     "frequency_hz": N_("Frequency (Hz)"),
     "amplitude_cm_s": N_("Fourier amplitude (cm/s)"),
-    "smoothed_cm_s": N_("Smoothed amplitude (cm/s)"),
     "ratio": N_("Ratio"),
     "ln_sd": N_("SD of ln"),
     "scenario": N_("Scenario"),

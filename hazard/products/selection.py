@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from hazard.analysis.estimates import Hazard, Method
 from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _
@@ -32,6 +34,13 @@ class Selection:
         is_synthetic = self.soil == "attached" and self.info.soil and self.info.soil.is_synthetic
         remark = _("The site effects are synthetic.") if is_synthetic else ""
         return f"{self.info.notice} {remark}".strip()
+
+    @property
+    def periods(self) -> Floats:
+        """Of the accelerations, which come before PGV among the measures."""
+        return np.array(
+            [a.measure.period for a in self.measures if a.measure.is_acceleration], float
+        )
 
     @property
     def has_spread(self) -> bool:

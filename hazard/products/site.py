@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from hazard.analysis.along import SATURATED
 from hazard.analysis.estimates import Hazard
 from hazard.analysis.flags import Flag
 from hazard.analysis.spatial import (
@@ -182,7 +183,7 @@ class SiteResult:
         known = (curves[0] if is_map else hazard.axis)[~np.isnan(curves[0])]
         if is_below and not is_map and hazard.manifest.time_frame:
             # Where the probability has saturated, the curve says nothing of the level.
-            known = known[max(0, int((curves[0] >= 1 - 1e-6).sum())) :]
+            known = known[max(0, int((curves[0] >= SATURATED).sum())) :]
         if not len(known) or (by_branch and is_map):
             return ""
         level = known[0 if is_below else -1] * self.selection.factor(hazard.about)

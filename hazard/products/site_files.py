@@ -7,7 +7,7 @@ from typing import TextIO
 
 import numpy as np
 
-from hazard.analysis.flags import Flag, flag_names
+from hazard.analysis.flags import flag_names
 from hazard.exports.tables import write_comments
 from hazard.figures.chart_model import Chart
 from hazard.figures.plot_model import Caption, Line, Spectrum
@@ -27,6 +27,7 @@ from hazard.products.site import SiteResult
 from hazard.products.site_contributions import Contribution, contributions
 from hazard.products.site_sections import sections
 from hazard.products.table_files import common_recipes, header, table_recipes
+from hazard.products.values import raised_in
 from hazard.products.workshop import Recipe, recipe, text_recipe, with_archive
 from hazard.sphere import Floats
 from hazard.study.manifest import MeasureInfo
@@ -43,7 +44,7 @@ def site_recipes(result: SiteResult, link: str = "") -> list[Recipe]:
     """`link` is the address or command that reproduces the result, for its report."""
     found = contributions(result)
     plots: dict[str, Draw] = {"curves": partial(_curves, result)}
-    if any(about.measure.is_acceleration for about in result.selection.measures):
+    if len(result.selection.periods):
         plots["spectrum"] = partial(_spectrum, result)
     plots |= {"nodes": partial(_nodes, result), "node_curves": partial(_node_curves, result)}
     for number, item in enumerate(found[:MAX_CONTRIBUTION_PLOTS], 1):
@@ -81,7 +82,7 @@ def site_recipes(result: SiteResult, link: str = "") -> list[Recipe]:
 
 
 def _spectrum_recipes(result: SiteResult) -> list[Recipe]:
-    if not _accelerations(result):
+    if not len(result.selection.periods):
         return []
     recipes = table_recipes("derived", result, DERIVED_COLUMNS, partial(derived_rows, result))
     for name, (title, points) in two_column_spectra(result).items():
@@ -128,17 +129,13 @@ def _caption(
     )
 
 
-def _accelerations(result: SiteResult) -> list[int]:
-    return [m for m, about in enumerate(result.selection.measures) if about.measure.is_acceleration]
-
-
 def spectra_of(result: SiteResult) -> list[Spectrum]:
-    selection, rows = result.selection, _accelerations(result)
+    selection, count = result.selection, len(result.selection.periods)
     return [
         Spectrum(
             _("{tr} years", tr=years(return_period)),
             statistic_label(statistic),
-            result.values[rows, t, s],
+            result.values[:count, t, s],
         )
         for t, return_period in enumerate(selection.return_periods)
         for s, statistic in enumerate(selection.statistics)
@@ -149,16 +146,15 @@ def spectra_of(result: SiteResult) -> list[Spectrum]:
 def _spectrum(result: SiteResult, path: Path) -> None:
     from hazard.figures.site_plots import spectrum_plot
 
-    selection, rows, spectra = result.selection, _accelerations(result), spectra_of(result)
+    selection, periods, spectra = result.selection, result.selection.periods, spectra_of(result)
     first = selection.measures[0]
-    raised = Flag(int(np.bitwise_or.reduce(result.flags[rows], axis=None)))
+    raised = raised_in(result.flags[: len(periods)])
     extra = (
         _("Flags: {flags}. The table explains them.", flags=flag_names(raised)) if raised else ""
     )
     text = _caption(
         result, _("Uniform hazard spectrum"), statistics=selection.statistics, extra=extra
     )
-    periods = np.array([selection.measures[m].measure.period for m in rows])
     spectrum_plot(
         path,
         text,

@@ -44,10 +44,7 @@ class Spectra:
     @classmethod
     def of(cls, result: SiteResult) -> "Spectra":
         selection = result.selection
-        periods = [
-            about.measure.period for about in selection.measures if about.measure.is_acceleration
-        ]
-        return cls(np.array(periods, float), selection.unit(selection.measures[0]))
+        return cls(selection.periods, selection.unit(selection.measures[0]))
 
     def chart(self, name: str, title: str, traces: list[Trace]) -> Chart:
         return Chart(

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from hazard.analysis.along import Flags
 from hazard.analysis.estimates import Hazard
@@ -12,18 +13,17 @@ from hazard.exports.tables import Cell
 from hazard.products.selection import Selection
 from hazard.sphere import Floats, Integers
 
-COLUMNS = (
-    "name",
-    "lon",
-    "lat",
-    "measure",
-    "period_s",
-    "tr_years",
-    "statistic",
-    "value",
-    "unit",
-    "flag",
-)
+CASE_COLUMNS = ("name", "lon", "lat", "measure", "period_s", "tr_years", "statistic")
+COLUMNS = (*CASE_COLUMNS, "value", "unit", "flag")
+
+
+def raised_in(flags: ArrayLike) -> Flag:
+    return Flag(int(np.bitwise_or.reduce(flags, axis=None)))
+
+
+def flag_remarks(flags: ArrayLike) -> list[str]:
+    """Every flag that occurs, in plain words."""
+    return [f"{flag_names(flag)}: {meaning(flag)}" for flag in raised_in(flags)]
 
 
 @dataclass(frozen=True)
@@ -72,11 +72,7 @@ class Values:
 
     @property
     def remarks(self) -> list[str]:
-        """Every flag that occurs, in plain words."""
-        raised = Flag(int(np.bitwise_or.reduce(self.flags, axis=None)))
-        return [
-            f"{flag_names(flag)}: {meaning(flag)}" for flag in raised
-        ] + self.selection.spread_remarks
+        return flag_remarks(self.flags) + self.selection.spread_remarks
 
     def cases(self) -> list[tuple[tuple[int, int, int], tuple[Cell, ...], str]]:
         """Each value's index, its measure, period, Tr and statistic, and its unit."""

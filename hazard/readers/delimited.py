@@ -13,7 +13,7 @@ import numpy as np
 
 from hazard.errors import HazardError
 from hazard.i18n import _
-from hazard.notation import fold, is_number, parse_coordinate, shorten
+from hazard.notation import fold, is_number, parse_coordinate, plain, shorten
 from hazard.readers.gather import is_workbook
 from hazard.readers.source import Source
 from hazard.sphere import Floats
@@ -175,6 +175,17 @@ def check_unit(source: Source, line: int, heading: str, units: str) -> None:
     if units and stated and re.sub(r"[\s^.]", "", fold(stated[1])) not in units.split():
         cause = _("“{text}” must be in {unit}.", text=shorten(heading), unit=units.split()[0])
         raise source.error(line, cause)
+
+
+def check_count(source: Source, found: int, declared: float, slack: float = 0) -> None:
+    if abs(found - declared) > slack:
+        cause = _(
+            "The header promises {expected} values, and there are {found}. "
+            "The file may be cut off.",
+            expected=plain(declared),
+            found=found,
+        )
+        raise source.error(None, cause)
 
 
 def cut_in_number() -> str:

@@ -86,7 +86,7 @@ def _cases(
     rows = sheet.body(header)
     if not {"imt", "iml", "poe"} <= set(names):
         if "poe" not in names:
-            raise sheet.source.error(header.line, _("{key} is missing or damaged.", key="poe"))
+            raise sheet.source.missing(header.line, "poe")
         level, poe = number(sheet, comment, "iml"), number(sheet, comment, "poe")
         return {(metadata(comment).get("imt", ""), level, poe): rows}
     cases: dict[tuple[str, float, float], list[Row]] = {}
@@ -140,7 +140,7 @@ def _epsilon_centres(summary: Source) -> list[float]:
     keys = _EPSILON_KEY.findall(summary.head.split("contributors")[0])
     inner = [summary.number(None, upper) for _lower, upper in keys[:-1]]
     if len(inner) < 2:
-        raise summary.error(None, _("{key} is missing or damaged.", key="Epsilon keys"))
+        raise summary.missing(None, "Epsilon keys")
     edges = np.array([2 * inner[0] - inner[1], *inner, 2 * inner[-1] - inner[-2]])
     return ((edges[1:] + edges[:-1]) / 2).tolist()
 

@@ -55,7 +55,7 @@ def _is_wanted(file: CurveFile, reading: Reading) -> bool:
     if file.kind in ("std", "max"):
         return False
     if file.kind and not (_statistic(file) or re.fullmatch(r"rlz-\d{1,9}", file.kind)):
-        raise file.source.error(1, _("{key} is missing or damaged.", key="kind"))
+        raise file.source.missing(1, "kind")
     if "imt" in file.facts and Measure.named(file.facts["imt"]) is None:
         reading.warn(
             N_("The measure {name} is not supported, and is left out."), name=file.facts["imt"]
@@ -63,7 +63,7 @@ def _is_wanted(file: CurveFile, reading: Reading) -> bool:
         return False
     if not file.kind and not file.path:
         if file.facts.get("format") != "NRML":
-            raise file.source.error(1, _("{key} is missing or damaged.", key="kind"))
+            raise file.source.missing(1, "kind")
         reading.note(N_("The curves name neither branch nor statistic: they count as one branch."))
     return True
 

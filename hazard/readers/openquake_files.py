@@ -115,7 +115,7 @@ def _csv_curves(file: CurveFile) -> Iterator[Curves]:
     for name, group in groups.items():
         measure = Measure.named(file.facts.get("imt", "") if name == "POE" else name)
         if measure is None:
-            raise file.source.error(1, _("{key} is missing or damaged.", key="imt"))
+            raise file.source.missing(1, "imt")
         levels = np.array([file.source.number(header.line, text) for _column, text in group])
         own = [wanted.index(column) for column, _text in group]
         yield Curves(measure, nodes, levels, cells[:, own], lines, names)
@@ -185,7 +185,7 @@ def _nrml_curves(source: Source) -> Iterator[Curves]:
         measure = Measure.named(f"SA({group.get('saPeriod')})" if name == "SA" else name)
         curves = list(descendants(group, "hazardCurve"))
         if measure is None or not curves:
-            raise source.error(None, _("{key} is missing or damaged.", key="IMT/hazardCurve"))
+            raise source.missing(None, "IMT/hazardCurve")
         levels = numbers(text_of(group, "IMLs"))
         nodes = [numbers(text_of(curve, "pos"), 2) for curve in curves]
         cells = [numbers(text_of(curve, "poEs"), len(levels)) for curve in curves]

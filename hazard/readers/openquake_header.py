@@ -38,6 +38,4 @@ def number(sheet: Sheet, comment: Row, key: str) -> float:
     try:
         return parse_number(metadata(comment).get(key, ""))
     except ValueError as error:
-        raise sheet.source.error(
-            comment.line, _("{key} is missing or damaged.", key=key)
-        ) from error
+        raise sheet.source.missing(comment.line, key) from error

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from hazard.errors import ParameterError
 from hazard.i18n import _
 from hazard.measures import Measure, unit_named
-from hazard.notation import fold, is_number
+from hazard.notation import fold, is_number, not_one_of
 from hazard.readers.delimited import Row, Sheet, ambiguous_thousands
 from hazard.readers.headings import ROLES, find_columns, find_header
 from hazard.readers.model import ImportOptions, Quantity, contradiction
@@ -34,10 +34,7 @@ class Layout:
 def find_layouts(sheet: Sheet, options: ImportOptions) -> list[Layout]:
     """None if the sheet is no table of hazard."""
     if unknown := options.columns.keys() - {*ROLES, PATTERN_ROLE}:
-        choices = ", ".join((*ROLES, PATTERN_ROLE))
-        raise ParameterError(
-            column=_("“{text}” is not one of: {choices}.", text=unknown.pop(), choices=choices)
-        )
+        raise ParameterError(column=not_one_of(unknown.pop(), (*ROLES, PATTERN_ROLE)))
     named = {role: text for role, text in options.columns.items() if role != PATTERN_ROLE}
     header = find_header(sheet, named)
     if not header:

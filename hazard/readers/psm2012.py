@@ -78,7 +78,7 @@ def _contents(
             (i.text or "").strip() for e in descendants(root, name) for i in descendants(e, kind)
         ]
         if not found:
-            raise first.error(None, _("{key} is missing or damaged.", key=name))
+            raise first.missing(None, name)
         return found
 
     return (

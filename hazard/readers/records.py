@@ -12,6 +12,7 @@ from hazard.notation import fold, is_number, plain, shorten
 from hazard.readers.delimited import (
     SECONDS,
     Sheet,
+    check_count,
     check_unit,
     cut_in_number,
     looks_cut,
@@ -27,7 +28,7 @@ _MIN_SAMPLES = 16
 _ASA_SLACK = 10
 _VERTICAL = re.compile(r"(v|z|u-?d\d?|up|down|dwn|vert\w*)\b", re.I)
 _TIME = re.compile(r"#?\s*(t|time|tiempo)(\b|_)")
-_KIKNET = dict(enumerate(("NS1", "EW1", "UD1", "NS2", "EW2", "UD2"), 1))
+_KIKNET = {"1": "NS1", "2": "EW1", "3": "UD1", "4": "NS2", "5": "EW2", "6": "UD2"}
 
 
 @dataclass(frozen=True)
@@ -89,21 +90,6 @@ def _rows(source: Source, lines: list[tuple[int, str]]) -> list[list[float]]:
     return [[source.number(number, word) for word in words] for number, words in rows]
 
 
-def _check_count(source: Source, found: int, declared: float, slack: float = 0) -> None:
-    if abs(found - declared) > slack:
-        cause = _(
-            "The header promises {expected} values, and there are {found}. "
-            "The file may be cut off.",
-            expected=plain(declared),
-            found=found,
-        )
-        raise source.error(None, cause)
-
-
-def _missing(source: Source, key: str) -> Exception:
-    return source.error(None, _("{key} is missing or damaged.", key=key))
-
-
 def _acceleration_unit(source: Source, text: str) -> str:
     unit = unit_named(text)
     if unit is None or unit not in ACCELERATION_UNITS:
@@ -118,10 +104,10 @@ def _peer(source: Source) -> tuple[str, list[Channel]]:
     sizes = re.findall(r"\d*[.,]?\d+(?:[eEdD][+-]?\d+)?", re.sub(r",(?!\d)", " ", lines[place][1]))
     unit = re.search(r"UNITS OF\s+([\w/*^]+)", header, re.I)
     if len(sizes) < 2 or not unit:
-        raise _missing(source, "NPTS, DT, UNITS")
+        raise source.missing(None, "NPTS, DT, UNITS")
     count, dt = (source.number(lines[place][0], text) for text in sizes[:2])
     values = np.array([value for row in _rows(source, lines[place + 1 :]) for value in row])
-    _check_count(source, len(values), count)
+    check_count(source, len(values), count)
     name = lines[place - 2][1].rpartition(",")[2].strip() if place >= 2 else ""
     return _acceleration_unit(source, unit[1]), [Channel(shorten(name, 20) or "1", dt, values)]
 
@@ -143,14 +129,14 @@ def _knet(source: Source) -> tuple[str, list[Channel]]:
     found: list[str] = []
     for key, pattern in keys.items():
         if not (match := re.search(re.escape(key) + pattern, header, re.I)):
-            raise _missing(source, key)
+            raise source.missing(None, key)
         found += match.groups()
     rate, duration, gal, counts = (source.number(None, text) for text in found[:4])
     values = np.array([value for row in _rows(source, lines[end + 1 :]) for value in row])
     if not (rate and counts and len(values)):
-        raise _missing(source, "Scale Factor")
-    _check_count(source, len(values), round(rate * duration))
-    name = {str(number): name for number, name in _KIKNET.items()}.get(found[4], found[4])
+        raise source.missing(None, "Scale Factor")
+    check_count(source, len(values), round(rate * duration))
+    name = _KIKNET.get(found[4], found[4])
     return "gal", [Channel(name, 1 / rate, (values - values.mean()) * gal / counts)]
 
 
@@ -178,7 +164,7 @@ def _asa(source: Source) -> tuple[str, list[Channel]]:
             for item in text.split("/")
         ]
         if not any(found):
-            raise _missing(source, key.upper())
+            raise source.missing(None, key.upper())
         return [item for item in found if item]
 
     names = [name.rstrip(";+") for name in items("orientacion")]
@@ -193,13 +179,13 @@ def _asa(source: Source) -> tuple[str, list[Channel]]:
         if lines[k][1].lstrip().startswith("---")
     ]
     if len(rules) < 2 or not len(names) == len(steps) == len(counts):
-        raise _missing(source, "DATOS DE ACELERACION")
+        raise source.missing(None, "DATOS DE ACELERACION")
     body = lines[rules[1] + 1 :]
     rows = _rows(source, body)
     for (number, _line), row in zip(body, rows, strict=True):
         if len(row) != len(names):
             raise source.error(number, wrong_width(len(row), len(names)))
-    _check_count(source, len(rows), max(counts), _ASA_SLACK)
+    check_count(source, len(rows), max(counts), _ASA_SLACK)
     columns = np.array(rows).reshape(-1, len(names)).T
     return unit, [Channel(*channel) for channel in zip(names, steps, columns, strict=True)]
 

@@ -11,6 +11,7 @@ from pathlib import Path, PurePosixPath
 from typing import TextIO
 
 from hazard.errors import FileError
+from hazard.i18n import _
 from hazard.notation import parse_number
 
 _HEAD_BYTES = 1 << 16
@@ -70,6 +71,9 @@ class Source:
 
     def error(self, line: int | None, cause: str) -> FileError:
         return FileError(self.label, line, cause)
+
+    def missing(self, line: int | None, key: str) -> FileError:
+        return self.error(line, _("{key} is missing or damaged.", key=key))
 
     def number(self, line: int | None, text: str) -> float:
         try:

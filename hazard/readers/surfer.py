@@ -5,6 +5,7 @@ import struct
 import numpy as np
 
 from hazard.i18n import _
+from hazard.readers.delimited import check_count
 from hazard.readers.gather import Limits
 from hazard.readers.source import Source
 from hazard.sphere import Floats
@@ -26,14 +27,7 @@ def read_grid(source: Source, limits: Limits) -> tuple[Floats, Floats]:
     if not (-360 <= west < east <= 360 and -90 <= south < north <= 90):
         raise source.error(None, _("The grid is not in degrees of longitude and latitude."))
     limits.check_nodes(columns * rows)
-    if len(values) != columns * rows:
-        cause = _(
-            "The header promises {expected} values, and there are {found}. "
-            "The file may be cut off.",
-            expected=int(columns * rows),
-            found=len(values),
-        )
-        raise source.error(None, cause)
+    check_count(source, len(values), columns * rows)
     lon, lat = np.meshgrid(
         np.linspace(west, east, int(columns)), np.linspace(south, north, int(rows))
     )

@@ -1,7 +1,6 @@
 """The description of a stored study. It needs no NumPy, so that a form page starts fast."""
 
 import json
-import math
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -104,12 +103,6 @@ class Manifest:
     @property
     def holds_curves(self) -> bool:
         return self.quantity != "value"
-
-    def exceedance_at(self, return_period: float) -> float:
-        """A return period in the study's own quantity."""
-        if self.time_frame is None:
-            return 1 / return_period
-        return -math.expm1(-self.time_frame / return_period)
 
     def to_json(self) -> str:
         return json.dumps(asdict(self), ensure_ascii=False, allow_nan=False, separators=(",", ":"))

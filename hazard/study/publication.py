@@ -8,6 +8,7 @@ from typing import Any
 
 from hazard.errors import FileError
 from hazard.i18n import LANGUAGES, _
+from hazard.notation import not_one_of
 from hazard.study.manifest import Place
 
 Text = str | dict[str, str]
@@ -37,10 +38,7 @@ def parse_publication(text: str, file: str) -> Publication:
         raise FileError(file, None, str(error)) from error
     for key, value in settings.items():
         if key not in _CHECKS:
-            choices = ", ".join(_CHECKS)
-            raise FileError(
-                file, None, _("“{text}” is not one of: {choices}.", text=key, choices=choices)
-            )
+            raise FileError(file, None, not_one_of(key, _CHECKS))
         if not _CHECKS[key](value):
             raise FileError(file, None, _("The value of {key} has the wrong form.", key=key))
     settings["places"] = tuple(Place(**place) for place in settings.get("places", []))

@@ -12,6 +12,7 @@ from flask import Blueprint, Response, jsonify, request
 
 from hazard.errors import ParameterError, TooLargeError
 from hazard.i18n import _, in_language
+from hazard.notation import not_one_of
 from hazard.products.parameters import Request
 from hazard.products.requests import CompareRequest, MapRequest, SiteRequest, SitesRequest
 from hazard.study.catalog import StudyInfo
@@ -122,11 +123,7 @@ def site(study: str) -> Response:
 
     wants_curves = request.args.get("curves", "false")
     if wants_curves not in ("true", "false"):
-        raise ParameterError(
-            curves=_(
-                "“{text}” is not one of: {choices}.", text=wants_curves[:20], choices="true, false"
-            )
-        )
+        raise ParameterError(curves=not_one_of(wants_curves[:20], ("true", "false")))
     result = compute_site(_open(study), _parse(SiteRequest, "curves"))
     about = reply(result) | (
         {"curves": curves_for_programs(result)} if wants_curves == "true" else {}
@@ -251,7 +248,7 @@ def tool(name: str) -> Response:
         queue_ticket(settings()),
         drawing_slot(settings()),
     ):
-        sent = {f"file:{key}": Path(scratch) / key for key in tools.file_parameters(chosen)}
+        sent = {f"file:{key}": Path(scratch) / key for key in chosen.file_parameters}
         for reference, folder in sent.items():
             save_files(request.files.getlist(reference.removeprefix("file:")), folder)
         report = tools.compute(

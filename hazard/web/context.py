@@ -49,6 +49,10 @@ def as_lists(given: "MultiDict[str, str]") -> dict[str, list[str]]:
     return given.to_dict(flat=False)
 
 
+def is_from_another_site() -> bool:
+    return request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site")
+
+
 def owner_secret() -> str:
     secret = request.cookies.get(OWNER_COOKIE, "")
     return secret if _OWNER_SECRET.fullmatch(secret) else ""

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from hazard.errors import ParameterError
 from hazard.i18n import _
 from hazard.notation import split_list
 from hazard.products.parameters import Parameter, Request, spell
@@ -63,6 +64,13 @@ class Form:
         return any(
             name in self.errors or self.chosen(name) != defaults.chosen(name) for name in names
         )
+
+    def blame(self, error: ParameterError) -> None:
+        """Each message goes to its field, or to the whole form if it has no such field."""
+        known = self.kind.parameters()
+        self.errors = {
+            name if name in known else WHOLE_FORM: text for name, text in error.messages.items()
+        }
 
     def label(self, name: str) -> str:
         return _(self[name].label) if name in self.kind.parameters() else ""

@@ -166,10 +166,9 @@ def _operation(
 
 def _tool(tool: Tool) -> Schema:
     """GET takes `example:NAME` for a file; POST takes the files themselves."""
-    names = [
-        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
-    ]
-    body = record({name: many({"type": "string", "format": "binary"}) for name in names})
+    body = record(
+        {name: many({"type": "string", "format": "binary"}) for name in tool.file_parameters}
+    )
     asked = partial(
         _operation, summary=_(tool.title), reply="Report", parameters=_parameters(tool.request)
     )

@@ -102,10 +102,7 @@ def _page(product: str, study: str) -> ResponseReturnValue:
         try:
             return _result(product, form, answer_for(info))
         except ParameterError as error:
-            form.errors = {
-                name if name in kind.parameters() else WHOLE_FORM: text
-                for name, text in error.messages.items()
-            }
+            form.blame(error)
         except TooLargeError as error:
             form.errors = {WHOLE_FORM: str(error)}
     return render_template(f"{product}.html", info=info, form=form), 400 if form.errors else 200

@@ -38,7 +38,15 @@ from hazard.i18n import _, current_language
 from hazard.products.tools.catalogue import EXAMPLE, EXAMPLES, TOOLS, Tool, find_tool
 from hazard.products.tools.requests import ToolRequest
 from hazard.study.catalog import UPLOAD_PREFIX, StudyInfo
-from hazard.web.context import as_lists, client, find_study, link, settings, work_directories
+from hazard.web.context import (
+    as_lists,
+    client,
+    find_study,
+    is_from_another_site,
+    link,
+    settings,
+    work_directories,
+)
 from hazard.web.forms import WHOLE_FORM, Form
 from hazard.web.uploads import save_files, saved_files
 
@@ -51,12 +59,6 @@ _KEPT = UPLOAD_PREFIX + "files-"
 _DIGEST = re.compile(r"[0-9a-f]{32}")
 _UNPACKING = 10
 _MAX_ADDRESS = 7500
-
-
-def file_parameters(tool: Tool) -> list[str]:
-    return [
-        name for name, parameter in tool.request.parameters().items() if parameter.entry == "files"
-    ]
 
 
 def allow_upload() -> None:
@@ -132,7 +134,7 @@ def _report(tool: Tool, asked: ToolRequest, *, is_counted: bool) -> tuple[str, "
         downloads.check_current(info)
     given = [
         text
-        for name in file_parameters(tool)
+        for name in tool.file_parameters
         for text in getattr(asked, name)
         if not text.startswith(EXAMPLE)
     ]
@@ -170,10 +172,7 @@ def page(name: str) -> ResponseReturnValue:
             return _result(tool, form)
         status = 200
     except ParameterError as error:
-        form.errors = {
-            key if key in tool.request.parameters() else WHOLE_FORM: text
-            for key, text in error.messages.items()
-        }
+        form.blame(error)
     except RequestEntityTooLarge:
         form.errors, status = (
             {
@@ -196,11 +195,11 @@ def page(name: str) -> ResponseReturnValue:
 
 
 def _receive(tool: Tool, form: Form) -> ResponseReturnValue:
-    if request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+    if is_from_another_site():
         abort(403)
     allow_upload()
     form.given = given = as_lists(request.form)
-    for name in file_parameters(tool):
+    for name in tool.file_parameters:
         if files := [file for file in request.files.getlist(name) if file]:
             given[name] = [_keep(files)]
     address = f"{link('tools.page', name=tool.name)}"

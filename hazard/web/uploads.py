@@ -18,7 +18,15 @@ from hazard.i18n import _, current_language
 from hazard.products.import_request import ImportRequest
 from hazard.study.catalog import UPLOAD_PREFIX
 from hazard.web import context
-from hazard.web.context import OWNER_COOKIE, derived, link, owner_secret, settings, work_directories
+from hazard.web.context import (
+    OWNER_COOKIE,
+    derived,
+    is_from_another_site,
+    link,
+    owner_secret,
+    settings,
+    work_directories,
+)
 from hazard.web.forms import WHOLE_FORM, Form
 from hazard.web.limits import drawing_slot, queue_ticket
 
@@ -52,7 +60,7 @@ def _page(form: Form, status: int = 200, pending: str = "") -> Response:
 
 def _check_origin() -> None:
     """Before the body is read, so that a forged upload costs nothing."""
-    if not owner_secret() or request.headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
+    if not owner_secret() or is_from_another_site():
         abort(403)
 
 

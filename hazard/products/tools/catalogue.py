@@ -28,6 +28,10 @@ class Tool:
     request: type[requests.ToolRequest]
     example: Mapping[str, str]
 
+    @property
+    def file_parameters(self) -> list[str]:
+        return [name for name, one in self.request.parameters().items() if one.entry == "files"]
+
     def run(self, request: requests.ToolRequest, inputs: "Inputs") -> "Report":
         report: Report = importlib.import_module(f"hazard.products.tools.{self.module}").run(
             request, inputs

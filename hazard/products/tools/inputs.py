@@ -14,7 +14,7 @@ from hazard.figures.chart_model import Chart, Trace, trace
 from hazard.i18n import _
 from hazard.measures import conversion, unit_label
 from hazard.motion.signals import processed
-from hazard.notation import fold, shorten
+from hazard.notation import fold, not_one_of, shorten
 from hazard.products.provenance import program, years
 from hazard.products.requests import SiteRequest
 from hazard.products.sections import Table
@@ -169,16 +169,12 @@ class Inputs:
     ) -> Chart:
         """With the study's uniform hazard spectrum at the `site`, if one was asked for."""
         if site and (result := self.hazard(*site)):
-            periods = [
-                about.measure.period
-                for about in result.selection.measures
-                if about.measure.is_acceleration
-            ]
+            periods = result.selection.periods
             for t, tr in enumerate(result.selection.return_periods):
                 label = _("Hazard, {tr} years", tr=years(tr))
                 traces = [
                     *traces,
-                    trace(label, np.array(periods), result.values[: len(periods), t, 0], "marked"),
+                    trace(label, periods, result.values[: len(periods), t, 0], "marked"),
                 ]
         y_label = f"{_('Acceleration')} ({unit_label(self.request.units)})"
         tops = [top for one in traces if (top := np.fmax.reduce(one.y, initial=0)) > 0]
@@ -214,10 +210,7 @@ def pick(channels: list[Channel], wanted: str) -> list[Channel]:
 
 
 def no_such_channel(wanted: str, channels: list[Channel]) -> ParameterError:
-    choices = ", ".join(channel.name for channel in channels)
-    return ParameterError(
-        channel=_("“{text}” is not one of: {choices}.", text=wanted, choices=choices)
-    )
+    return ParameterError(channel=not_one_of(wanted, (channel.name for channel in channels)))
 
 
 def histories_table(dt: float, columns: dict[str, Floats]) -> Table:

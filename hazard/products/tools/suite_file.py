@@ -11,6 +11,7 @@ from hazard.errors import HazardError, TooLargeError
 from hazard.i18n import _
 from hazard.motion import suites
 from hazard.motion.summation import IrikuraSummation
+from hazard.notation import not_one_of
 from hazard.products.parameters import between, one_of
 from hazard.products.tools.finite_fault import model_of
 from hazard.products.tools.inputs import Inputs
@@ -67,9 +68,7 @@ def _only(table: Any, keys: tuple[str, ...], name: str) -> dict[str, Any]:
         raise ValueError(_("The value of {key} has the wrong form.", key=name))
     for key in table:
         if key not in keys:
-            raise ValueError(
-                _("“{text}” is not one of: {choices}.", text=key, choices=", ".join(keys))
-            )
+            raise ValueError(not_one_of(key, keys))
     return table
 
 

@@ -14,7 +14,7 @@ from hazard.figures.chart_model import Chart, trace
 from hazard.i18n import _
 from hazard.measures import conversion
 from hazard.motion.response import response_spectrum
-from hazard.notation import fold
+from hazard.notation import fold, not_one_of
 from hazard.products.designs import design_for
 from hazard.products.provenance import program, years
 from hazard.products.sections import Table
@@ -117,9 +117,8 @@ def _reference(name: str, points: Points, zones: list[FoundZone]) -> np.ndarray:
     is_point = np.array([fold(one) == fold(name) for one in points.names])
     found += [is_point] * bool(is_point.any())
     if len(found) != 1:
-        choices = ", ".join([*(zone.name for zone in zones), *points.names[:10], "…"])
         raise ParameterError(
-            reference=_("“{text}” is not one of: {choices}.", text=name, choices=choices)
+            reference=not_one_of(name, ([*(zone.name for zone in zones), *points.names[:10], "…"]))
         )
     return found[0]
 
@@ -271,12 +270,5 @@ def _hazard(
     result = inputs.hazard(*centre.tolist(), amplification=typed)
     if result is None:
         return np.empty(0), np.empty(0)
-    at = np.array(
-        [
-            about.measure.period
-            for about in result.selection.measures
-            if about.measure.is_acceleration
-        ],
-        float,
-    )
+    at = result.selection.periods
     return at, result.values[: len(at), 0, 0]
